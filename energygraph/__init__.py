@@ -1,0 +1,1 @@
+"""Energy system optimisation on graphs."""
