@@ -1,1 +1,47 @@
 """Energy system optimisation on graphs."""
+
+from energygraph.errors import (
+    EnergyGraphError,
+    EnergyGraphWarning,
+    InfeasibleError,
+    InputError,
+    SolverError,
+    UnboundedError,
+)
+from energygraph.graph.cash_flow import CashFlow
+from energygraph.graph.commitment import Commitment
+from energygraph.graph.flow import Flow
+from energygraph.graph.investment import Investment
+from energygraph.graph.limits import EmissionLimit, InvestmentBudget
+from energygraph.graph.lines import Interconnector, Line
+from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
+from energygraph.graph.reserve import Reserve
+from energygraph.graph.storage import GenericStorage
+from energygraph.graph.system import EnergySystem
+from energygraph.version import __version__
+
+__all__ = [
+    "Bus",
+    "CashFlow",
+    "Commitment",
+    "EmissionLimit",
+    "EnergyGraphError",
+    "EnergyGraphWarning",
+    "EnergySystem",
+    "Flow",
+    "GenericStorage",
+    "InfeasibleError",
+    "InputError",
+    "Interconnector",
+    "Investment",
+    "InvestmentBudget",
+    "Line",
+    "Node",
+    "Reserve",
+    "Sink",
+    "SolverError",
+    "Source",
+    "Transformer",
+    "UnboundedError",
+    "__version__",
+]

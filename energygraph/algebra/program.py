@@ -1,0 +1,192 @@
+"""Collects the variables, rows and costs of one window, and joins them into a problem."""
+
+from bisect import bisect_right
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from energygraph.algebra.families import Entries, Expression, Family
+from energygraph.algebra.linear import Constant, Floats, Linear, Term, grid, stretch
+from energygraph.algebra.problem import TIMELESS, Polynomial, Problem
+from energygraph.algebra.quantity import Quantity
+from energygraph.algebra.window import Window
+from energygraph.errors import InputError
+from energygraph.graph.snapshot import Key
+from energygraph.graph.values import LARGEST
+
+
+class Program:
+    """Blocks fill it through :class:`Section`; ``finish`` then makes ``problem``."""
+
+    problem: Problem
+
+    def __init__(self, time: Window) -> None:
+        self.time = time
+        self.variables: dict[str, Entries] = {}
+        self.rows: dict[str, Entries] = {}
+        self.expressions: dict[str, Expression] = {}
+        self.costs: dict[str, Expression] = {}
+        #: Non-linear definitions, by name: one polynomial per member.
+        self.polynomials: dict[str, tuple[list[Key], list[Polynomial]]] = {}
+        #: Every variable and named expression, for later blocks to use.
+        self.quantities: dict[str, Quantity] = {}
+        self._objective: list[tuple[Linear, int]] = []
+        self._columns = self._rows = self._tracks = 0
+        self._pieces: dict[str, list[NDArray[Any]]] = {name: [] for name in _PIECES}
+
+    def width(self, per_step: bool) -> int:
+        return len(self.time) if per_step else 1
+
+    def add_columns(
+        self, name: str, keys: list[Key], per_step: bool, lower: Constant, upper: Constant, integer: Any
+    ) -> Linear:
+        family = Entries(name, keys, per_step, self.width(per_step), self._columns)
+        self._register(self.variables, family)
+        self._refuse_nan(family, "bound", grid(lower), grid(upper))
+        step = np.arange(family.width) if per_step else TIMELESS
+        track = self._tracks + np.arange(len(keys))[:, None]
+        self._columns, self._tracks = self._columns + family.count, self._tracks + len(keys)
+        for piece, values in {"lower": lower, "upper": upper, "integer": integer, "step": step, "track": track}.items():
+            self._pieces[piece].append(stretch(np.atleast_2d(values), family.shape))
+        columns = np.arange(family.start, self._columns, dtype=np.int32).reshape(family.shape)
+        return Linear(len(keys), [Term(np.arange(len(keys)), columns, np.ones((1, 1)))])
+
+    def add_rows(
+        self, family: Family, lower: Floats, body: Linear, upper: Floats, where: Any, complaints: tuple[str, str] | None
+    ) -> None:
+        """``body`` has no constant. Rows that bound nothing on either side are left out."""
+        present = stretch(np.atleast_2d(where) & ((lower != -np.inf) | (upper != np.inf)), family.shape)
+        everywhere = bool(present.all())
+        rows = Entries(
+            family.name,
+            family.keys,
+            family.per_step,
+            family.width,
+            self._rows,
+            None if everywhere else present,
+            complaints,
+        )
+        self._register(self.rows, rows)
+        self._refuse_nan(rows, "bound", lower, upper)
+        self._rows += rows.count
+        for piece, bound in {"row_lower": lower, "row_upper": upper}.items():
+            self._pieces[piece].append(
+                stretch(bound, rows.shape) if everywhere else stretch(bound, rows.shape)[present]
+            )
+        numbers = (np.cumsum(present, dtype=np.int32) + np.int32(rows.start - 1)).reshape(rows.shape)
+        for members, columns, factors in body.spread(rows.width):
+            used = factors != 0 if everywhere else (factors != 0) & present[members]
+            dense = used.all()
+            for piece, values in {"row": numbers[members], "column": columns, "factor": factors}.items():
+                self._pieces[piece].append(values if dense else values[used])
+
+    def add_expression(self, family: Expression) -> None:
+        self._register(self.expressions, family)
+
+    def add_cost(self, family: Expression) -> None:
+        self._register(self.costs, family)
+        self._refuse_nan(family, "cost", family.value.constant)
+        self.steer(family.value, family.width)
+
+    def steer(self, value: Linear, width: int) -> None:
+        """Add to the objective, but to no cost that is reported."""
+        self._objective.append((value, width))
+
+    def finish(self) -> None:
+        """Make ``problem``, letting go of the pieces one by one to keep the peak of memory low."""
+
+        def join(piece: str) -> NDArray[Any]:
+            parts = self._pieces.pop(piece)
+            joined, start = np.empty(sum(part.size for part in parts), dtype=_PIECES[piece]), 0
+            for part in parts:
+                joined[start : start + part.size].reshape(part.shape)[...] = part
+                start += part.size
+            return joined
+
+        shape = (self._rows, self._columns)
+        matrix = sparse.coo_array((join("factor"), (join("row"), join("column"))), shape=shape).tocsr()
+        matrix.eliminate_zeros()
+        cost, offset = np.zeros(self._columns), 0.0
+        for value, width in self._objective:
+            offset += float(stretch(value.constant, (value.size, width)).sum())
+            for term in value.spread(width):
+                np.add.at(cost, term.columns.ravel(), term.factors.ravel())
+        polynomials = [polynomial for _, family in self.polynomials.values() for polynomial in family]
+        vectors = {piece: join(piece) for piece in list(self._pieces)}
+        self.problem = Problem(cost=cost, matrix=matrix, offset=offset, polynomials=polynomials, **vectors)
+        self._refuse_unusable_numbers()
+
+    def column_family(self, column: int) -> Entries:
+        return _family_at(self.variables, column)
+
+    def row_family(self, row: int) -> Entries:
+        return _family_at(self.rows, row)
+
+    def describe(self, family: Entries, index: int) -> str:
+        """A column or row, in the user's labels and time."""
+        key, position = family.locate(index)
+        return f"{family.name} of {describe_key(key)}{self.when(family, position)}"
+
+    def when(self, family: Family, position: int) -> str:
+        return f" at {self.time.run.stamp(self.time.start + position)}" if family.per_step else ""
+
+    def _register(self, registry: dict[str, Any], family: Family) -> None:
+        taken = [self.costs] if registry is self.costs else [self.variables, self.rows, self.expressions]
+        if any(family.name in names for names in taken):
+            raise InputError(f"{family.name} is declared twice")
+        registry[family.name] = family
+
+    def _refuse_nan(self, family: Family, what: str, *arrays: Floats) -> None:
+        for array in arrays:
+            bad = np.isnan(array)
+            if bad.any():
+                bad = stretch(bad, family.shape)
+                if isinstance(family, Entries) and family.present is not None:
+                    bad = bad & family.present
+                for member, position in np.argwhere(bad)[:1]:
+                    who = describe_key(family.keys[member])
+                    raise InputError(f"{family.name} of {who} has a {what} of NaN{self.when(family, position)}")
+
+    def _refuse_unusable_numbers(self) -> None:
+        """HiGHS would solve on with a NaN, and read a huge cost or bound as infinite."""
+        problem = self.problem
+        for entry in np.flatnonzero(~(abs(problem.matrix.data) < LARGEST))[:1]:
+            row = int(np.searchsorted(problem.matrix.indptr, entry, side="right")) - 1
+            raise InputError(
+                f"{self.describe(self.row_family(row), row)} has a coefficient of {problem.matrix.data[entry]:g}"
+            )
+        for column in np.flatnonzero(~(abs(problem.cost) < _INFINITE_TO_HIGHS))[:1]:
+            raise InputError(
+                f"{self.describe(self.column_family(column), column)} has a cost of {problem.cost[column]:g}"
+            )
+        for bounds in (problem.lower, problem.upper):
+            for column in np.flatnonzero((abs(bounds) >= _INFINITE_TO_HIGHS) & np.isfinite(bounds))[:1]:
+                raise InputError(
+                    f"{self.describe(self.column_family(column), column)} has a bound of {bounds[column]:g}"
+                )
+
+
+_INFINITE_TO_HIGHS = 1e20
+_PIECES: dict[str, type] = {
+    "row": np.int32,
+    "column": np.int32,
+    "factor": float,
+    "lower": float,
+    "upper": float,
+    "integer": bool,
+    "step": np.int32,
+    "track": np.int32,
+    "row_lower": float,
+    "row_upper": float,
+}
+
+
+def describe_key(key: Key) -> str:
+    return repr(key[0]) if len(key) == 1 else repr(key)
+
+
+def _family_at(families: dict[str, Entries], index: int) -> Entries:
+    filled = [family for family in families.values() if family.count]
+    return filled[bisect_right([family.start for family in filled], index) - 1]

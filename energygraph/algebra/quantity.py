@@ -1,0 +1,116 @@
+"""Named expressions, which can reach back in time: this is how every block rolls."""
+
+from functools import cached_property
+from typing import Any, Protocol
+
+import numpy as np
+
+from energygraph.algebra.linear import (
+    Constant,
+    Floats,
+    Integers,
+    Linear,
+    Operand,
+    Term,
+    as_linear,
+    count_up,
+    grid,
+    stretch,
+)
+from energygraph.algebra.window import Window
+from energygraph.graph.snapshot import Key
+
+
+class Keyed(Protocol):
+    """Anything that lists members."""
+
+    @property
+    def keys(self) -> list[Key]: ...
+
+
+class Quantity(Linear):
+    """A variable or named expression. Its value in steps before the window is a constant from the history.
+
+    ``before`` is its value before the run, and so the history of the first window.
+    """
+
+    def __init__(self, name: str, keys: list[Key], value: Linear, time: Window, before: Operand = 0.0) -> None:
+        super().__init__(value.size, value.terms, value.constant)
+        self.name, self.keys, self.time = name, keys, time
+        self.before = as_linear(before, value.size)
+
+    @cached_property
+    def _positions(self) -> dict[Key, int]:
+        return {key: position for position, key in enumerate(self.keys)}
+
+    def of(self, members: Keyed) -> "Quantity":
+        """The entries of some members, in their order."""
+        if members.keys == self.keys:
+            return self
+        positions = np.array([self._positions[key] for key in members.keys], dtype=np.intp)
+        return Quantity(self.name, members.keys, self.take(positions), self.time, self.before.take(positions))
+
+    @property
+    def previous(self) -> Linear:
+        """The value one step earlier."""
+        earlier = self.shift(1)
+        if self.time.start == 0 and self.before.terms:
+            earlier += Linear(self.size, self.before.terms).where(self.time.steps == 0)
+        return earlier
+
+    def shift(self, steps: int | Integers) -> Linear:
+        """The value so many steps earlier (one count, or one per member). A negative count looks ahead.
+
+        Beyond the window's end the value is zero. Rows that look ahead do not exist once their step is kept, so only
+        a row that others imply may do so.
+        """
+        lags = np.broadcast_to(np.ravel(steps), self.size).astype(np.intp)
+        return self._read(np.arange(self.size), self.time.steps - lags[:, None], np.ones((1, 1), dtype=bool))
+
+    def sum_since(self, first: Any) -> Linear:
+        """For each step, the sum from step ``first`` (by member and step) through it; never from before the run."""
+        steps = self.time.steps
+        first = stretch(np.maximum(np.atleast_2d(first), 0).astype(np.intp), (self.size, len(steps)))
+        lengths = np.maximum((steps - first).max(axis=1, initial=-1) + 1, 0)
+        members = np.repeat(np.arange(self.size), lengths)
+        read = steps - count_up(lengths)[:, None]
+        return self._read(members, read, read >= first[members]).sum_into(members, self.size)
+
+    def trailing(self, hours: Constant) -> Linear:
+        """For each step, the sum over it and the steps that began less than ``hours`` before it."""
+        return self.sum_since(self.time.first_within(hours))
+
+    @property
+    def used(self) -> Floats:
+        """The sum over all kept steps before the window."""
+        if self.time.start == 0:
+            return np.zeros((self.size, 1))
+        kept, rows = self.time.history.locate(self.name, self.keys)
+        return kept[rows, : self.time.start].sum(axis=1, keepdims=True)
+
+    def _read(self, members: Integers, steps: Integers, wanted: Any) -> Linear:
+        """An expression whose entry (i, t) is the value of ``members[i]`` in step ``steps[i, t]``."""
+        time, chosen = self.time, self.take(members)
+        inside = wanted & (steps >= time.start) & (steps < time.stop)
+        positions = np.clip(steps - time.start, 0, len(time) - 1)
+
+        def moved(array: Any, rows: Any) -> Any:
+            if array.shape[1] == 1:
+                return array
+            return np.take_along_axis(stretch(array, positions[rows].shape), positions[rows], axis=1)
+
+        terms = [
+            Term(rows, moved(columns, rows), moved(factors, rows) * inside[rows])
+            for rows, columns, factors in chosen.terms
+        ]
+        constant = np.where(inside, moved(chosen.constant, slice(None)), 0.0)
+        rows, columns = np.nonzero(wanted & (steps < time.start))
+        constant[rows, columns] = self._earlier(members[rows], steps[rows, columns])
+        return Linear(len(members), terms, constant)
+
+    def _earlier(self, members: Integers, steps: Integers) -> Floats:
+        initial = stretch(grid(self.before.constant), (self.size, 1))[members, 0]
+        if self.time.start == 0 or not len(members):
+            return initial
+        kept, rows = self.time.history.locate(self.name, self.keys)
+        return np.where(steps < 0, initial, kept[rows[members], np.maximum(steps, 0)])

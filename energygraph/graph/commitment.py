@@ -1,0 +1,45 @@
+"""On/off decisions for a flow."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Literal
+
+from energygraph.graph.part import Fault, Part
+from energygraph.graph.values import Amount, Amounts, Count, Limit, Numbers, Shares
+
+if TYPE_CHECKING:
+    from energygraph.graph.snapshot import Snapshot
+
+
+class Commitment(Part):
+    """Lets a flow be off. Its ``minimum`` then holds only while it is on.
+
+    :param minimum_uptime: Hours that it stays on after a start.
+    :param minimum_downtime: Hours that it stays off after a stop.
+    :param startup_costs: Cost of one start.
+    :param shutdown_costs: Cost of one stop.
+    :param activity_costs: Cost of each hour on.
+    :param startup_limit: Most flow in the first step on, as a share of capacity. Gradient limits do not apply there.
+    :param shutdown_limit: Most flow, with its upward reserve, in the last step on, as a share of capacity.
+    :param maximum_startups: Most starts in the run.
+    :param must_run: True, or 1 in the steps in which it must be on.
+    :param initial_status: 1 if it is on before the first step.
+    :param initial_hours: Time already spent in that status. The default is long enough to be free.
+    :param relaxed: Let the status take fractions, so that the model stays linear.
+    """
+
+    minimum_uptime: Amount = 0
+    minimum_downtime: Amount = 0
+    startup_costs: Numbers = 0
+    shutdown_costs: Numbers = 0
+    activity_costs: Numbers = 0
+    startup_limit: Amounts | None = None
+    shutdown_limit: Amounts | None = None
+    maximum_startups: Count | None = None
+    must_run: Shares | bool = False
+    initial_status: Literal[0, 1] = 0
+    initial_hours: Limit = math.inf
+    relaxed: bool = False
+
+    def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        yield Fault((self.must_run != 0) & (self.must_run != 1), "must_run is neither 0 nor 1")

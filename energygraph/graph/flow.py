@@ -1,0 +1,105 @@
+"""The edges of the graph."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from energygraph.graph.cash_flow import CashFlow
+from energygraph.graph.commitment import Commitment
+from energygraph.graph.investment import Capacity, largest
+from energygraph.graph.part import Fault, Part
+from energygraph.graph.values import Amount, Amounts, Limits, Numbers, Positive
+
+if TYPE_CHECKING:
+    from energygraph.graph.snapshot import Snapshot
+
+_NEED_A_CAPACITY = (
+    "minimum",
+    "maximum",
+    "fix",
+    "positive_gradient_limit",
+    "negative_gradient_limit",
+    "full_load_time_min",
+    "full_load_time_max",
+    "commitment",
+    "ramp_frequency",
+    "initial_output",
+)
+
+
+class Flow(Part):
+    """Power that goes from one node to another. It is never negative.
+
+    :param nominal_capacity: A power or an :class:`Investment`. Without it the flow has no upper limit.
+    :param variable_costs: Cost per unit of energy; negative for a revenue.
+    :param minimum: Least flow, as a share of capacity.
+    :param maximum: Most flow, as a share of capacity; 1 if not given.
+    :param fix: The flow itself, as a share of capacity, in place of ``minimum`` and ``maximum``.
+    :param positive_gradient_limit: Most rise per hour, as a share of capacity; ``inf`` lifts it in a step.
+    :param negative_gradient_limit: Most fall per hour, likewise.
+    :param ramp_frequency: The flow changes at most once in any span of so many hours.
+    :param initial_output: The flow before the first step, as a share of capacity. Without it that step is free.
+    :param full_load_time_min: Least energy over the run, in hours at capacity.
+    :param full_load_time_max: Most energy over the run, likewise.
+    :param emission_factor: Emissions per unit of energy.
+    :param commitment: A :class:`Commitment`, which lets the flow be off.
+    :param cash_flows: A list of :class:`CashFlow`, each reported under its name.
+    """
+
+    nominal_capacity: Capacity | None = None
+    variable_costs: Numbers = 0
+    minimum: Amounts = 0
+    maximum: Amounts | None = None
+    fix: Amounts | None = None
+    positive_gradient_limit: Limits | None = None
+    negative_gradient_limit: Limits | None = None
+    ramp_frequency: Positive | None = None
+    initial_output: Amount | None = None
+    full_load_time_min: Amount | None = None
+    full_load_time_max: Amount | None = None
+    emission_factor: Numbers | None = None
+    commitment: Commitment | None = None
+    cash_flows: Sequence[CashFlow] = ()
+
+    def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        if self.nominal_capacity is None:
+            for name in filter(self.is_given, _NEED_A_CAPACITY):
+                yield Fault(True, f"{name} needs a nominal_capacity")
+            return
+        if self.fix is not None:
+            for name in filter(self.is_given, ("minimum", "maximum")):
+                yield Fault(True, f"fix and {name} cannot both be given")
+        elif self.is_given("minimum"):
+            yield Fault(np.greater(self.minimum, share_range(self)[1]), "minimum is above maximum")
+        if self.full_load_time_min is not None and self.full_load_time_max is not None:
+            yield Fault(
+                self.full_load_time_min > self.full_load_time_max, "full_load_time_min is above full_load_time_max"
+            )
+        if largest(self.nominal_capacity) == math.inf:
+            for name in filter(self.is_given, ("commitment", "ramp_frequency")):
+                yield Fault(True, f"{name} needs a maximum on the Investment")
+        if self.commitment is not None:
+            yield from self._commitment_faults(self.commitment)
+
+    def _commitment_faults(self, commitment: Commitment) -> Iterator[Fault]:
+        least = np.asarray(share_range(self)[0]) * (1 - 1e-12)
+        for name in filter(commitment.is_given, ("startup_limit", "shutdown_limit")):
+            never = np.all(getattr(commitment, name) < least)
+            yield Fault(never, f"commitment.{name} is below minimum, so it could never switch")
+        if self.initial_output is not None and not commitment.initial_status:
+            yield Fault(self.initial_output > 0, "initial_output is above 0, but commitment.initial_status is 0")
+
+
+class TwoWayFlow(Flow):
+    """The edge of a line, whose flow is negative when power goes against its direction."""
+
+
+def share_range(flow: Flow) -> tuple[Any, Any]:
+    """The least and the most flow as shares of capacity (while on). Infinite where there is no capacity."""
+    if flow.fix is not None:
+        return flow.fix, flow.fix
+    if flow.nominal_capacity is None:
+        return (-math.inf if isinstance(flow, TwoWayFlow) else 0.0), math.inf
+    return flow.minimum, 1.0 if flow.maximum is None else flow.maximum

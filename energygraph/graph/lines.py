@@ -1,0 +1,86 @@
+"""Nodes that carry power both ways between two buses."""
+
+from collections.abc import Iterator
+from dataclasses import field
+from typing import TYPE_CHECKING, Any
+
+from energygraph.errors import InputError
+from energygraph.graph.flow import Flow, TwoWayFlow
+from energygraph.graph.investment import Capacity
+from energygraph.graph.nodes import Bus, Edges, Node, NodeName
+from energygraph.graph.part import Fault
+from energygraph.graph.values import Amounts, Efficiencies, Numbers, Positive
+
+if TYPE_CHECKING:
+    from energygraph.graph.snapshot import Snapshot
+
+
+class Connection(Node):
+    """What lines and interconnectors have in common. They make their own edges."""
+
+    inputs: Edges = field(default_factory=dict, init=False)
+    outputs: Edges = field(default_factory=dict, init=False)
+    source: NodeName
+    target: NodeName
+    nominal_capacity: Capacity | None = None
+    maximum: Amounts | None = None
+    reverse_maximum: Amounts | None = None
+
+    def _ends(self) -> tuple[Any, Any]:
+        if self.inputs or self.outputs:
+            raise InputError(f"{self.describe()}: give source and target, not inputs and outputs")
+        for name in ("source", "target"):
+            if not isinstance(getattr(self, name), Node | str):
+                raise InputError(f"{self.describe()}: {name} must be a bus, not {getattr(self, name)!r}")
+        return self.source, self.target
+
+    def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        for name in ("source", "target"):
+            yield Fault(not isinstance(system.nodes[getattr(self, name)], Bus), f"{name} is not a bus")
+        yield Fault(self.source == self.target, "source and target are the same bus")
+        own = isinstance(self, Line) and (list(self.inputs), list(self.outputs)) == ([self.source], [self.target])
+        two_way = isinstance(self, Interconnector) and len(self.inputs) == len(self.outputs) == 2
+        yield Fault(not (own or two_way), "other nodes cannot have flows to or from it")
+        if self.nominal_capacity is None:
+            for name in filter(self.is_given, ("maximum", "reverse_maximum")):
+                yield Fault(True, f"{name} needs a nominal_capacity")
+
+
+class Line(Connection):
+    """A lossless line. ``results.flows[source, label]`` is negative when power goes from target to source.
+
+    :param source: A bus.
+    :param target: Another bus.
+    :param nominal_capacity: Most power either way, or an :class:`Investment`, which leaves the reactance as it is.
+    :param maximum: Share of capacity available from source to target; 1 if not given.
+    :param reverse_maximum: The same from target to source; ``maximum`` if not given.
+    :param reactance: In any unit common to all lines. Without it the line is freely controllable.
+    """
+
+    reactance: Positive | None = None
+
+    def edges(self) -> Iterator[tuple[Any, Any, Flow]]:
+        source, target = self._ends()
+        yield source, self, TwoWayFlow()
+        yield self, target, TwoWayFlow()
+
+
+class Interconnector(Connection):
+    """A controllable two-way link with losses. ``results.flows[bus, label]`` is what a bus sends into it.
+
+    :param source: A bus.
+    :param target: Another bus.
+    :param nominal_capacity: Most power sent either way, or an :class:`Investment`.
+    :param maximum: Share of capacity available from source to target; 1 if not given.
+    :param reverse_maximum: The same from target to source; ``maximum`` if not given.
+    :param efficiency: Share of the power sent that arrives.
+    :param variable_costs: Cost per unit of energy sent.
+    """
+
+    efficiency: Efficiencies = 1
+    variable_costs: Numbers = 0
+
+    def edges(self) -> Iterator[tuple[Any, Any, Flow]]:
+        for end in self._ends():
+            yield end, self, Flow()
+            yield self, end, Flow()

@@ -1,0 +1,95 @@
+"""Capacity that is held ready instead of being used."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Literal
+
+from energygraph.graph.nodes import FlowName, NodeName
+from energygraph.graph.part import Fault, Item
+from energygraph.graph.storage import GenericStorage
+from energygraph.graph.values import Amount, Amounts, Numbers, Positive, Shares
+
+if TYPE_CHECKING:
+    from energygraph.graph.snapshot import Key, Snapshot
+
+_ONE_WAY = {"up": ("duration_up", "deployed_up"), "down": ("duration_down", "deployed_down")}
+
+
+class Reserve(Item):
+    """A reserve or regulation product. It has a ``requirement`` to meet, a ``price`` to earn, or both.
+
+    :param direction: ``"up"`` is readiness to feed in more or take less, ``"down"`` the opposite. With ``"both"``, one
+        bid covers the two.
+    :param providers: Flows as ``(source, target)``, and storages. Other nodes stand for their only output.
+    :param requirement: Power to hold ready.
+    :param shortfall_costs: Cost per unit missing for an hour. Without it the requirement must be met.
+    :param price: Paid per unit held for an hour.
+    :param response_time: Hours in which it must be delivered; a flow gives no more than its gradient allows in them.
+    :param duration_up: Hours for which a storage must hold the energy to deliver its bid.
+    :param duration_down: Hours for which a storage must have the room to take in its bid.
+    :param deployed_up: Share of a storage's bid that is called, and leaves the storage without passing a bus.
+    :param deployed_down: Share of a storage's bid that is called, and enters the storage likewise.
+    :param deployed_energy_price: Price at which called energy is sold or bought.
+    """
+
+    direction: Literal["up", "down", "both"] = "up"
+    providers: Sequence[NodeName | FlowName]
+    requirement: Amounts | None = None
+    shortfall_costs: Amounts | None = None
+    price: Numbers | None = None
+    response_time: Positive | None = None
+    duration_up: Amount = 0
+    duration_down: Amount = 0
+    deployed_up: Shares = 0
+    deployed_down: Shares = 0
+    deployed_energy_price: Numbers | None = None
+
+    def provider_keys(self, system: "Snapshot") -> list["Key"]:
+        """``(label,)`` for each storage and ``(source, target)`` for each flow."""
+        keys: list[Key] = []
+        for provider in self.providers:
+            if isinstance(provider, tuple):
+                keys.append(provider)
+                continue
+            node = system.nodes[provider]
+            by_output = not isinstance(node, GenericStorage) and len(node.outputs) == 1
+            keys.append((provider, *node.outputs) if by_output else (provider,))
+        return keys
+
+    def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        yield Fault(self.requirement is None and self.price is None, "it needs a requirement or a price")
+        yield Fault(
+            self.requirement is None and self.shortfall_costs is not None, "shortfall_costs needs a requirement"
+        )
+        for way, names in _ONE_WAY.items():
+            for name in filter(self.is_given, names):
+                yield Fault(self.direction not in (way, "both"), f"{name} does not fit direction={self.direction!r}")
+        deployed = self.is_given("deployed_up") or self.is_given("deployed_down")
+        keys = self.provider_keys(system)
+        yield Fault(not keys, "providers is empty")
+        yield Fault(len(set(keys)) < len(keys), "providers names the same flow or storage twice")
+        for key in keys:
+            if problem := _provider_problem(key, system, deployed):
+                yield Fault(True, f"providers names {system.describe(key)}, {problem}")
+
+
+def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | None:
+    part = system.parts.get(key)
+    if part is None:
+        return "which does not exist"
+    if isinstance(part, GenericStorage):
+        flows = [*part.inputs.values(), *part.outputs.values()]
+        if any(
+            flow.commitment or flow.positive_gradient_limit is not None or flow.negative_gradient_limit is not None
+            for flow in flows
+        ):
+            return "whose flows have a commitment or gradient limit, which a storage's bid cannot respect"
+        if part.shared_power_limit is None and any(flow.nominal_capacity is None for flow in flows):
+            return "which needs a shared_power_limit or a nominal_capacity on each flow"
+        return None
+    if len(key) == 1:
+        return "which has no single output; name the flow as (source, target)"
+    if any(isinstance(system.nodes[label], GenericStorage) for label in key):
+        return "which belongs to a storage; name the storage, so that its content counts"
+    if part.nominal_capacity is None:
+        return "which has no nominal_capacity"
+    return "but deployed shares apply to storages only" if deployed else None

@@ -1,0 +1,96 @@
+"""Nodes that hold energy from one step to the next."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from energygraph.graph.cash_flow import CashFlow
+from energygraph.graph.flow import Flow
+from energygraph.graph.investment import Capacity, Investment, largest
+from energygraph.graph.nodes import Node
+from energygraph.graph.part import Fault
+from energygraph.graph.values import Amount, Amounts, Efficiencies, Levels, Numbers, Positive, Share, Shares
+
+if TYPE_CHECKING:
+    from energygraph.graph.snapshot import Snapshot
+
+
+class GenericStorage(Node):
+    """A battery, tank or reservoir. Its inputs charge it and its outputs discharge it.
+
+    :param nominal_capacity: An energy or an :class:`Investment`.
+    :param initial_storage_level: Content at the start, as a share of capacity. If None, the optimiser chooses it.
+    :param balanced: The run ends with the content that it began with.
+    :param min_storage_level: Least content, as a share of capacity. A series holds at the start of each step; its last
+        value also holds at the end, unless it has N+1 values.
+    :param max_storage_level: Most content, likewise.
+    :param loss_rate: Share of the content lost per hour.
+    :param fixed_losses_relative: Share of the capacity lost per hour.
+    :param fixed_losses_absolute: Energy lost per hour.
+    :param inflow_conversion_factor: Efficiency of charging.
+    :param outflow_conversion_factor: Efficiency of discharging.
+    :param storage_costs: Cost per hour of each unit of content at the end of a step.
+    :param natural_inflow: Power that arrives by itself. Any part of it can be spilled.
+    :param spill_costs: Cost per unit of energy spilled.
+    :param exclusive: Forbid charging and discharging in one step, with a binary variable. A series of 0 and 1 forbids
+        it in some steps only.
+    :param shared_power_limit: Most power for charging, discharging and all reserves together.
+    :param invest_relation_input_capacity: Capacity of the input per unit of storage capacity.
+    :param invest_relation_output_capacity: Capacity of the output per unit of storage capacity.
+    :param invest_relation_input_output: Capacity of the input per unit of output capacity.
+    :param cash_flows: A list of :class:`CashFlow` on the content.
+    """
+
+    nominal_capacity: Capacity | None = None
+    initial_storage_level: Share | None = None
+    balanced: bool = True
+    min_storage_level: Levels = 0
+    max_storage_level: Levels = 1
+    loss_rate: Shares = 0
+    fixed_losses_relative: Shares = 0
+    fixed_losses_absolute: Amounts = 0
+    inflow_conversion_factor: Efficiencies = 1
+    outflow_conversion_factor: Efficiencies = 1
+    storage_costs: Numbers = 0
+    natural_inflow: Amounts | None = None
+    spill_costs: Numbers = 0
+    exclusive: Shares | bool = False
+    shared_power_limit: Amount | None = None
+    invest_relation_input_capacity: Positive | None = None
+    invest_relation_output_capacity: Positive | None = None
+    invest_relation_input_output: Positive | None = None
+    cash_flows: Sequence[CashFlow] = ()
+
+    def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        yield Fault(self.nominal_capacity is None, "nominal_capacity is missing")
+        yield Fault(not self.inputs and not self.outputs, "it has neither inputs nor outputs")
+        yield Fault(
+            np.greater(self.min_storage_level, self.max_storage_level), "min_storage_level is above max_storage_level"
+        )
+        if self.initial_storage_level is not None:
+            low, high = np.ravel(self.min_storage_level)[0], np.ravel(self.max_storage_level)[0]
+            inside = low - 1e-12 <= self.initial_storage_level <= high + 1e-12
+            yield Fault(not inside, f"initial_storage_level is outside the storage levels {low:g} to {high:g}")
+        yield Fault(self.is_given("spill_costs") and self.natural_inflow is None, "spill_costs needs a natural_inflow")
+        yield Fault((self.exclusive != 0) & (self.exclusive != 1), "exclusive is neither 0 nor 1")
+        if self.is_given("exclusive") and self.shared_power_limit is None:
+            flows = [*self.inputs.values(), *self.outputs.values()]
+            unlimited = any(largest(flow.nominal_capacity) == math.inf for flow in flows)
+            yield Fault(unlimited, "exclusive needs a finite nominal_capacity on each input and output")
+        yield from self._relation_faults()
+
+    def _relation_faults(self) -> Iterator[Fault]:
+        inputs, outputs = list(self.inputs.values()), list(self.outputs.values())
+        relations: dict[str, tuple[Sequence[Flow | GenericStorage], ...]] = {
+            "invest_relation_input_capacity": (inputs, [self]),
+            "invest_relation_output_capacity": (outputs, [self]),
+            "invest_relation_input_output": (inputs, outputs),
+        }
+        for name in filter(self.is_given, relations):
+            capacities = [side[0].nominal_capacity if len(side) == 1 else None for side in relations[name]]
+            if None in capacities:
+                yield Fault(True, f"{name} needs exactly one such flow, with a nominal_capacity such as Investment()")
+            elif not any(isinstance(capacity, Investment) for capacity in capacities):
+                yield Fault(True, f"{name} relates two fixed capacities; make one an Investment, or leave it out")
