@@ -1,0 +1,51 @@
+"""Reading tables and time series from files as people really save them.
+
+Only ``read_series`` is public. The rest is the table reader on which the file formats of this package are built.
+
+**Opening**
+
+``read_table(path, *, sheet=None, expected=(), encoding=None, decimal=None) -> Table``
+    A CSV file or one sheet of a workbook, told apart by content. Pass the column names that may occur as
+    ``expected``: they settle which row is the header, and none of them has to be there.
+``Workbook(path)``
+    A context manager that opens a workbook once: ``.sheets`` (the names) and
+    ``.table(sheet, *, expected=(), decimal=None) -> Table``.
+
+**A Table** holds text. Title lines, empty rows and empty unnamed columns are gone; a header alone gives no rows.
+
+``.names``, ``.rows``, ``len(table)``
+    The header as written (an unnamed first column is ``""``), and each row's number in the file, from 1.
+``.find(name) -> str | None``, ``.require(name) -> str``
+    The header that is meant: an exact match, else the one that differs in case, spaces or underscores only.
+    ``require`` raises with a "did you mean". All methods below look up their column in this way.
+``.refuse_unknown(known)``
+    Raises for the first column that is none of ``known``.
+``.text(column, *, strip=True) -> list[str]``
+    ``NA``, ``007`` and ``=A1`` stay as they are; an empty cell is ``""``. Typed cells of a workbook come as
+    ``12``, ``0.1``, ``TRUE`` and ``2030-01-01 06:00:00``.
+``.numbers(column, *, blank=None) -> numpy.ndarray``
+    Floats; the output of ``repr`` comes back exactly, and so does ``inf``. Empty cells become ``blank``, or raise if
+    that is None; ``NaN``, ``NA`` and ``-`` always raise.
+``.timestamps(column, *, tz=None, dayfirst=None) -> pandas.DatetimeIndex``
+    In the order of the rows, with no check for gaps. Stamps with an offset are converted to ``tz``; others are clock
+    time in ``tz``.
+``.take(positions) -> Table``
+    Some of the rows (by position or mask), with their row numbers and the whole file's decimal mark. For a column
+    that mixes numbers and words, sort the cells with ``is_number(text)`` and convert ``take(mask)``.
+``.error(cause, *, position=None, column=None) -> InputError``
+    An error to raise that names file, sheet, row and column. ``position`` counts the rows of this table from 0.
+
+``match_name(name, names)`` lists the names that ``find`` would accept, for sheet names, file names and keywords.
+
+Every fault is an ``InputError``. Error cells and formulas without a value raise only when their column is read.
+A writer should quote CSV cells that begin with a space, and read them back with ``strip=False``.
+"""
+
+from energygraph.io.reading.files import read_table
+from energygraph.io.reading.header import match_name
+from energygraph.io.reading.numbers import is_number
+from energygraph.io.reading.series import read_series
+from energygraph.io.reading.table import Table
+from energygraph.io.reading.workbook import Workbook
+
+__all__ = ["Table", "Workbook", "is_number", "match_name", "read_series", "read_table"]

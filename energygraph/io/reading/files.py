@@ -1,0 +1,50 @@
+"""Opening a table, whichever kind of file holds it."""
+
+from collections.abc import Collection
+from os import PathLike
+from pathlib import Path
+
+from energygraph.errors import InputError
+from energygraph.io.reading import limits
+from energygraph.io.reading.decoding import decode
+from energygraph.io.reading.delimited import split_rows
+from energygraph.io.reading.table import Table
+from energygraph.io.reading.workbook import Workbook
+
+_ZIP = b"PK\x03\x04"
+
+
+def read_table(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    expected: Collection[str] = (),
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """The table in a CSV file, or in one sheet of a workbook."""
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"path must be the name of a file, not a {type(path).__name__}")
+    file = Path(path).expanduser()
+    text = _read_text(file, encoding)
+    if text is None:
+        if encoding is not None:
+            raise InputError(f"{file}: encoding= is for text files, and this is a workbook")
+        with Workbook(file) as book:
+            return book.table(sheet, expected=expected, decimal=decimal)
+    if sheet is not None:
+        raise InputError(f"{file}: sheet= is for workbooks, and this is a text file")
+    records, delimiter = split_rows(text, str(file), expected)
+    return Table(str(file), records, delimiter=delimiter, expected=expected, decimal=decimal)
+
+
+def _read_text(file: Path, encoding: str | None) -> str | None:
+    """The text of the file; None if it is packed, as a workbook is."""
+    try:
+        limits.check_file(file)
+        with file.open("rb") as stream:
+            if stream.read(len(_ZIP)) == _ZIP:
+                return None
+        return decode(file.read_bytes(), str(file), encoding)
+    except OSError as error:
+        raise InputError(f"{file}: it cannot be read ({error.strerror})") from None
