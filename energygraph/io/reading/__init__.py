@@ -11,7 +11,8 @@ Only ``read_series`` is public. The rest is the table reader on which the file f
     A context manager that opens a workbook once: ``.sheets`` (the names) and
     ``.table(sheet, *, expected=(), decimal=None) -> Table``.
 
-**A Table** holds text. Title lines, empty rows and empty unnamed columns are gone; a header alone gives no rows.
+**A Table** holds text. Title lines, empty rows and empty unnamed columns are gone; a header alone gives no rows,
+and a file or sheet with nothing in it raises.
 
 ``.names``, ``.rows``, ``len(table)``
     The header as written (an unnamed first column is ``""``), and each row's number in the file, from 1.
@@ -22,7 +23,7 @@ Only ``read_series`` is public. The rest is the table reader on which the file f
     Raises for the first column that is none of ``known``.
 ``.text(column, *, strip=True) -> list[str]``
     ``NA``, ``007`` and ``=A1`` stay as they are; an empty cell is ``""``. Typed cells of a workbook come as
-    ``12``, ``0.1``, ``TRUE`` and ``2030-01-01 06:00:00``.
+    ``12``, ``0.1``, ``TRUE`` and ``2030-01-01 06:00:00``. ``strip`` trims spaces and composes accents (NFC).
 ``.numbers(column, *, blank=None) -> numpy.ndarray``
     Floats; the output of ``repr`` comes back exactly, and so does ``inf``. Empty cells become ``blank``, or raise if
     that is None; ``NaN``, ``NA`` and ``-`` always raise.

@@ -57,6 +57,10 @@ def _second_pass(clock: pd.DatetimeIndex, tz: Zone) -> np.ndarray:
             f"{clock[position]} comes twice in {tz}, and the order of the rows does not show which is meant; "
             "put the oldest row first, or add UTC offsets",
         )
+    inside = np.maximum.accumulate(~twofold) & np.maximum.accumulate(~twofold[::-1])[::-1]
+    if (lone := np.flatnonzero(once & inside)).size:
+        cause = f"{clock[lone[0]]} comes twice in {tz}, where the clocks go back, but one of the two rows is missing"
+        raise CellError(lone[0], cause)
     if position == 0 and not twofold[-1]:  # the series starts inside the repeated hour
         leading = np.arange(len(clock)) < twofold.argmin()
         turn = np.flatnonzero(np.diff(clock[leading]) <= np.timedelta64(0, "s"))

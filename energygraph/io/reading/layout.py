@@ -10,7 +10,7 @@ from energygraph.io.reading.cells import listed, shown
 from energygraph.io.reading.clock import Zone
 from energygraph.io.reading.numbers import is_missing, is_number
 from energygraph.io.reading.table import Table
-from energygraph.io.reading.timestamps import Stamps, is_date_alone, is_time_of_day, is_timestamp, to_stamps
+from energygraph.io.reading.timestamps import Stamps, is_date_alone, is_range, is_time_of_day, is_timestamp, to_stamps
 
 _ENDING = re.compile(
     r"(?<![a-z])(end|ende|ending|bis)(?![a-z])|(hour|interval|period)end|end(time|date)", re.IGNORECASE
@@ -30,6 +30,7 @@ class Layout:
     zone: Zone | None = None
     local_zone: Zone | None = None
     ends: bool = False
+    ranges: bool = False
     usual_dayfirst: bool | None = None
     #: The column that names nodes or products, the value to read unless told, and columns that are not values.
     item: str | None = None
@@ -37,8 +38,13 @@ class Layout:
     others: tuple[str, ...] = ()
 
     def current(self, table: Table) -> Table:
-        """The rows that count."""
-        return table
+        """The rows that count: all but a row of units below the header."""
+        if len(table) < 2:
+            return table
+        first = [table.peek(position)[0] for position in range(len(table.names))]
+        stamp = first[table.names.index(table.require(self.time))]
+        units = is_missing(stamp) and not any(map(is_number, first)) and not all(map(is_missing, first))
+        return table.take(np.arange(1, len(table))) if units else table
 
     def cells(self, table: Table) -> list[str]:
         dates = table.text(self.time)
@@ -78,7 +84,8 @@ def plain_layout(table: Table, time: str | None) -> Layout:
     zone = None
     if utc := _UTC.search(f"{name} {time_of_day or ''}"):
         zone = f"UTC{utc[1]}{int(utc[2]):02}:{utc[3] or '00'}" if utc[1] else "UTC"
-    return Layout(name, time_of_day, zone=zone, ends=_is_end(time_of_day or name))
+    ranges = any(map(is_range, table.peek(table.names.index(name))))
+    return Layout(name, time_of_day, zone=zone, ends=_is_end(time_of_day or name) and not ranges, ranges=ranges)
 
 
 def _is_end(name: str) -> bool:
@@ -104,5 +111,11 @@ def value_columns(table: Table, layout: Layout) -> list[str]:
     taken = {table.find(name) for name in (layout.time, layout.time_of_day, layout.item, *layout.others) if name}
     rest = [name for name in table.names if name.strip() and name not in taken]
     # A column without values stays a choice, lest its neighbour be read in its place.
-    words = set(columns_of(table, lambda cell: not is_number(cell))) - set(columns_of(table, is_number))
+    words = set(columns_of(table, _is_label)) - set(columns_of(table, is_number))
     return [name for name in rest if name not in words] or rest
+
+
+def _is_label(cell: str) -> bool:
+    """Whether the cell is neither a number nor a number with a unit."""
+    words = cell.strip("$€£% ").split()
+    return is_timestamp(cell) or not (is_number(cell) or (bool(words) and is_number(words[0])))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import filterfalse
 
 import numpy as np
 
@@ -11,6 +12,7 @@ MARKS = (".", ",")
 _MISSING = frozenset({"", "-", "--", "\u2013", "\u2014", "na", "n/a", "n/e", "#n/a", "#nv", "nan", "null", "none"})
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
 _NO_PLAIN_CHARACTERS = str.maketrans("", "", "0123456789eE+-., ")
+_PROVES_NOTHING = re.compile(r" *[+-]?(?:[1-9]\d{0,2}[.,]\d{3}|\d*) *")
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
 
@@ -50,12 +52,12 @@ def marks_shown(columns: Iterable[Sequence[str]]) -> set[str]:
     for cells in columns:
         joined = "".join(cells)
         present = {mark for mark in MARKS if mark in joined}
-        if present <= proven or set(map(type, cells)) == {StoredNumber}:
+        if present <= proven or _all_stored(cells):
             continue
         sample = [cell for cell in cells[:200] if not is_missing(cell)]
         if 2 * sum(map(is_number, sample)) < len(sample):
             continue
-        for cell in cells:
+        for cell in filterfalse(_PROVES_NOTHING.fullmatch, cells):
             if not isinstance(cell, StoredNumber) and len(readings := _readings(cell)) == 1:
                 proven.update(readings)
                 if present <= proven:
@@ -63,9 +65,13 @@ def marks_shown(columns: Iterable[Sequence[str]]) -> set[str]:
     return proven
 
 
+def _all_stored(cells: Sequence[str]) -> bool:
+    return set(map(type, filter(None, cells))) == {StoredNumber}
+
+
 def to_numbers(cells: Sequence[str], *, mark: str | None, given: bool, blank: float | None) -> np.ndarray:
     """A column as floats. ``mark`` is the file's decimal mark if known; ``given`` says that the user chose it."""
-    plain = _plain_numbers(cells, mark)
+    plain = _plain_numbers(cells, mark, blank)
     if plain is not None:
         return plain
     values = np.empty(len(cells))
@@ -96,14 +102,16 @@ def to_numbers(cells: Sequence[str], *, mark: str | None, given: bool, blank: fl
     return values
 
 
-def _plain_numbers(cells: Sequence[str], mark: str | None) -> np.ndarray | None:
-    """The quick way, for a column without blanks, words or separators."""
+def _plain_numbers(cells: Sequence[str], mark: str | None, blank: float | None) -> np.ndarray | None:
+    """The quick way, for a column without words or separators."""
     joined = "".join(cells)
     if joined.translate(_NO_PLAIN_CHARACTERS):
         return None
-    if "." in joined and mark != "." and set(map(type, cells)) != {StoredNumber}:
+    if "." in joined and mark != "." and not _all_stored(cells):
         return None
-    texts: Iterable[str] = cells if mark != "," else (cell.replace(",", ".") for cell in cells)
+    texts: Iterable[str | float] = cells if mark != "," else [cell.replace(",", ".") for cell in cells]
+    if blank is not None:
+        texts = [text or blank for text in texts]
     try:
         return np.fromiter(map(float, texts), float, len(cells))
     except ValueError:
@@ -118,5 +126,9 @@ def _why_not(cell: str) -> str:
         return f"{shown(text)} has a percent sign; write a plain number, such as 0.5 for 50%"
     if text.startswith("="):
         return f"{shown(text)} is a formula, not a number; save its value"
+    if text.startswith("#"):
+        return f"the cell holds the error {shown(text)}"
+    if text.endswith("-") and is_number(text[:-1]):
+        return f"{shown(text)} has its minus sign behind the number; put it in front"
     hint = "; write it without unit, currency sign or other text" if re.search(r"\d", text) else ""
     return f"{shown(text)} is not a number{hint}"

@@ -83,7 +83,10 @@ def _check_options(where: object, stamps: object, dayfirst: object, uneven: obje
 def _layout(table: Table, time: str | None, stamps: str | None) -> Layout:
     layout = publisher_layout(table)
     if layout is None:
-        return plain_layout(table, None if time is None else str(time))
+        layout = plain_layout(table, None if time is None else str(time))
+        if layout.ranges and stamps == "end":
+            raise table.error("stamps='end' does not apply, because each cell gives its start", column=layout.time)
+        return layout
     if stamps is not None or (time is not None and table.require(time) != table.require(layout.time)):
         option = "time" if stamps is None else "stamps"
         raise table.error(f"{option}= does not apply, because {layout.publisher}'s layout settles the times")

@@ -1,5 +1,6 @@
 """A table of text cells that knows where each came from."""
 
+import unicodedata
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -109,12 +110,14 @@ class Table:
         return self._cells[:200, position].tolist()
 
     def text(self, column: str, *, strip: bool = True) -> list[str]:
-        return list(map(str.strip if strip else str, self._column(column)))
+        if not strip:
+            return list(map(str, self._column(column)))
+        return [unicodedata.normalize("NFC", cell.strip()) for cell in self._column(column)]
 
     def numbers(self, column: str, *, blank: float | None = None) -> np.ndarray:
         with self.locating(column):
             cells = self._column(column)
-            return to_numbers(cells, mark=self._mark(), given=self._decimal is not None, blank=blank)
+            return to_numbers(cells, mark=self._mark(cells), given=self._decimal is not None, blank=blank)
 
     def timestamps(self, column: str, *, tz: Zone | None = None, dayfirst: bool | None = None) -> pd.DatetimeIndex:
         check_zone(tz)
@@ -129,10 +132,12 @@ class Table:
             raise self.error(cells[position], position=position, column=name)
         return cells
 
-    def _mark(self) -> str | None:
+    def _mark(self, cells: list[str]) -> str | None:
         if self._decimal is not None:
             return self._decimal
         proven = self._proven_marks()
         if not proven:
             return self.usual_decimal
+        if self.delimiter == "," and proven == {","} and not any("," in cell for cell in cells):
+            return None  # a quoted "1,2" elsewhere is too little to make 1.234 a thousand here
         return next(iter(proven)) if len(proven) == 1 else None

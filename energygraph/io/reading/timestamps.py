@@ -56,6 +56,12 @@ def is_timestamp(cell: str) -> bool:
     return _fields(cell) is not None
 
 
+def is_range(cell: str) -> bool:
+    """Whether the cell gives both the start and the end of an interval."""
+    start, *end = _RANGE.split(cell, maxsplit=1)
+    return bool(end) and _fields(start) == _fields(cell)
+
+
 def is_date_alone(cell: str) -> bool:
     """Whether the cell is a date with no time, or with the midnight that a workbook adds."""
     fields = _fields(cell)

@@ -3,9 +3,11 @@
 import re
 import warnings
 import zipfile
+from bisect import bisect
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 from typing import Any, Self
@@ -14,9 +16,11 @@ from energygraph.errors import InputError, did_you_mean
 from energygraph.io.reading import limits
 from energygraph.io.reading.cells import Record, StoredNumber, Unreadable, listed
 from energygraph.io.reading.header import match_name
+from energygraph.io.reading.numbers import is_number
 from energygraph.io.reading.table import Table
 
 _FORMULA = re.compile(rb"[<:]f[ >/]")
+_MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _NOT_CALCULATED = Unreadable("the formula has no saved value; open the workbook in a spreadsheet program and save it")
 _DAY_ONE = datetime(1900, 1, 1)  # what a spreadsheet makes of the time 24:00
 
@@ -26,6 +30,7 @@ class Workbook:
 
     def __init__(self, path: str | PathLike[str]) -> None:
         self.path = Path(path)
+        self._merges: dict[str, set[tuple[bytes, bytes, bytes]]] = {}
         with ExitStack() as self._open_files, self._reading():
             limits.check_file(self.path)
             self._has_formulas, self._awaits_calculation = self._survey()
@@ -42,10 +47,11 @@ class Workbook:
         self._open_files.close()
 
     def table(self, sheet: str | None = None, *, expected: Collection[str] = (), decimal: str | None = None) -> Table:
-        """One sheet; without a name, the only visible one that holds anything."""
+        """One sheet; without a name, the only visible one that holds more than notes."""
         with self._reading():
             name = self._only_sheet() if sheet is None else self._named_sheet(sheet)
             records = list(self._records(name))
+            self._fill_merged(name, dict(records))
         return Table(self._source(name), records, delimiter=None, expected=expected, decimal=decimal)
 
     def _source(self, sheet: str) -> str:
@@ -62,8 +68,26 @@ class Workbook:
         visible = [name for name in self.sheets if self._values[name].sheet_state == "visible"]
         used = [name for name in visible if next(self._records(name), None)]
         if len(used) > 1:
+            used = [name for name in used if self._holds_numbers(name)] or used
+        if len(used) > 1:
             raise InputError(f"{self.path}: it has several sheets; pass one of {listed(used)} as sheet=")
         return (used or self.sheets)[0]
+
+    def _holds_numbers(self, sheet: str) -> bool:
+        """Whether it has a number beside other cells, as a sheet of notes has not."""
+        return any(len(cells) > 1 and any(map(is_number, cells)) for _, cells in islice(self._records(sheet), 200))
+
+    def _fill_merged(self, sheet: str, rows: dict[int, list[str]]) -> None:
+        """A cell that is merged downwards is stored once, but is seen in each of its rows."""
+        from openpyxl.utils import column_index_from_string
+
+        numbers = list(rows)
+        for letters, top, bottom in self._merges.get(self._values[sheet]._worksheet_path, ()):
+            at, first = column_index_from_string(letters.decode()) - 1, rows.get(int(top), [])
+            if at < len(first):
+                for row in numbers[bisect(numbers, int(top)) : bisect(numbers, int(bottom))]:
+                    rows[row] += [""] * (at + 1 - len(rows[row]))
+                    rows[row][at] = first[at]
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -92,7 +116,8 @@ class Workbook:
                         limits.check_shape(str(self.path), rows=0, cells=cells)
                         formulas = formulas or ("sheet" in member and _FORMULA.search(tail + chunk) is not None)
                         awaiting = awaiting or b'fullCalcOnLoad="1"' in chunk
-                        tail = chunk[-2:]
+                        self._merges.setdefault(member, set()).update(_MERGE.findall(tail + chunk))
+                        tail = chunk[-60:]
         return formulas, awaiting
 
     def _load(self, *, data_only: bool) -> Any:
