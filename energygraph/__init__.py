@@ -18,6 +18,7 @@ from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
+from energygraph.io.reading import read_series
 from energygraph.version import __version__
 
 __all__ = [
@@ -44,4 +45,5 @@ __all__ = [
     "Transformer",
     "UnboundedError",
     "__version__",
+    "read_series",
 ]

@@ -101,7 +101,7 @@ def test_decimal_mark(table, content, options, value):
         ("x,x\n1,2", "more than once"),
         ("a,xx\nb,2", "did you mean 'xx'"),
         ("\n,\n", "empty"),
-        ("a,x\nМосква,1".encode("cp1251"), "row 2.*encoding="),
+        ("a,x\nЖилищ,1".encode("cp1251"), "row 2.*encoding="),
         ("a,x\nWrocław,1".encode("cp1250"), "row 2.*encoding="),
         (b"\xd0\xcf\x11\xe0", r"old \.xls"),
     ],

@@ -71,7 +71,7 @@ def _above_times(rows: list[list[str]]) -> int | None:
     """The row above the first time stamps, if a column holds them."""
     for column in range(SAMPLE_COLUMNS):
         stamped = [column < len(cells) and is_timestamp(cells[column]) for cells in rows]
-        if not any(stamped) or 2 * sum(stamped[-20:]) < len(stamped[-20:]):
+        if not all(stamped[-2:]) and 2 * sum(stamped[-20:]) < len(stamped[-20:]):
             continue
         # A date in a title is followed by a row of names.
         first = next(at for at, found in enumerate(stamped) if found and not _names_follow(rows, at))

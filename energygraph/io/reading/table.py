@@ -136,8 +136,9 @@ class Table:
         if self._decimal is not None:
             return self._decimal
         proven = self._proven_marks()
-        if not proven:
-            return self.usual_decimal
-        if self.delimiter == "," and proven == {","} and not any("," in cell for cell in cells):
+        commas = any("," in cell for cell in cells)
+        if not proven:  # some programs write decimal commas in quotes, also between commas
+            return None if commas and self.delimiter == "," else self.usual_decimal
+        if self.delimiter == "," and proven == {","} and not commas:
             return None  # a quoted "1,2" elsewhere is too little to make 1.234 a thousand here
         return next(iter(proven)) if len(proven) == 1 else None
