@@ -1,5 +1,8 @@
 """Energy system optimisation on graphs."""
 
+import importlib
+from typing import TYPE_CHECKING
+
 from energygraph.errors import (
     EnergyGraphError,
     EnergyGraphWarning,
@@ -47,3 +50,13 @@ __all__ = [
     "__version__",
     "read_series",
 ]
+
+if TYPE_CHECKING:
+    from energygraph import plot as plot
+else:
+
+    def __getattr__(name: str) -> object:
+        """``eg.plot`` is imported on first use, since matplotlib is slow to load."""
+        if name == "plot":
+            return importlib.import_module("energygraph.plot")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,84 @@
+"""The topology plot."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from energygraph.errors import InputError, did_you_mean
+from energygraph.graph.part import label_of
+from energygraph.graph.system import EnergySystem
+from energygraph.plot import style
+from energygraph.plot.columns import in_columns
+from energygraph.plot.maps import on_map
+from energygraph.plot.painting import extent, paint
+from energygraph.plot.sketch import Edge, Points, sketch_of
+
+_SMALLEST_FIGURE, _LARGEST_FIGURE, _LEGEND_INCHES = (5.5, 1.5), (30, 30), 0.55
+
+
+def topology(
+    system: EnergySystem,
+    *,
+    results: Any = None,
+    positions: Mapping[Any, Any] | pd.DataFrame | None = None,
+    max_nodes: int = 60,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the graph in layers from sources to sinks, or as a map, with a shape for each type of node.
+
+    :param system: It need not be complete or free of faults.
+    :param results: Makes each edge as wide as the energy that it carried.
+    :param positions: ``{node: (x, y)}``, or a table of x and y by label. Other nodes go near their neighbours.
+    :param max_nodes: Beyond so many, alike nodes are drawn as one, with their count.
+    :param ax: Where to draw. The default is a new figure of the size that the graph needs.
+    """
+    if not isinstance(system, EnergySystem):
+        raise InputError(f"system must be an EnergySystem, not {type(system).__name__}")
+    style.check_count("max_nodes", max_nodes)
+    graph = system.graph
+    if not graph:
+        raise InputError("the system has no nodes to draw")
+    pinned = {} if positions is None else _checked_positions(positions, graph)
+    sketch = sketch_of(graph, None if results is None else _energies(results, graph), max_nodes, pinned)
+    room = None if ax is None else (style.axes(ax).bbox.width, ax.bbox.height)
+    made = on_map(sketch, pinned, room, crowded=len(sketch) > max_nodes) if pinned else in_columns(sketch, room)
+    inches = np.ptp(extent(sketch, made), axis=0) / 72
+    width, height = np.maximum(inches / max(1, *(inches / _LARGEST_FIGURE)) + 0.1, _SMALLEST_FIGURE)
+    ax = style.axes(ax, (width, height + _LEGEND_INCHES))
+    paint(ax, sketch, made)
+    return ax
+
+
+def _checked_positions(positions: Any, graph: nx.DiGraph) -> dict[str, Points]:
+    if isinstance(positions, pd.DataFrame):
+        positions = dict(zip(positions.index, positions.to_numpy().tolist(), strict=True))
+    if not isinstance(positions, Mapping) or not positions:
+        raise InputError("positions must be a dict of node: (x, y), with at least one node")
+    checked = {}
+    for node, position in positions.items():
+        label = label_of(node)
+        if label not in graph:
+            raise InputError(f"positions names {label!r}, which is no node of the system{did_you_mean(label, graph)}")
+        try:
+            checked[label] = np.asarray_chkfinite(position, dtype=float).reshape(2)
+        except (TypeError, ValueError):
+            raise InputError(f"the position of {label!r} must be two finite numbers, not {position!r}") from None
+    return checked
+
+
+def _energies(results: Any, graph: nx.DiGraph) -> dict[Edge, float]:
+    """The energy that went from one node to another. A line's negative flow counts for the way back."""
+    flows = results.flows
+    if strangers := set(graph.edges).symmetric_difference(flows.columns):
+        source, target = min(strangers)
+        raise InputError(f"the results are not of this system: only one has the flow {source!r} -> {target!r}")
+    boundaries = results.storage_content.index
+    hours, power = np.asarray((boundaries[1:] - boundaries[:-1]) / pd.Timedelta(hours=1)), flows.to_numpy()
+    energies = dict(zip(flows.columns, hours @ power.clip(min=0), strict=True))
+    for (source, target), back in zip(flows.columns, -hours @ power.clip(max=0), strict=True):
+        energies[target, source] = energies.get((target, source), 0.0) + back
+    return energies

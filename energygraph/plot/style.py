@@ -1,0 +1,132 @@
+"""What all plots share: new axes, the time axis, colours, and text that is never read as a formula."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib.dates as mdates
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.legend import Legend
+from matplotlib.ticker import FuncFormatter
+from numpy.typing import NDArray
+
+from energygraph.errors import InputError
+
+#: Keywords for every text that holds a user's label, so that ``$x$`` is not typeset.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+INK = "#2b3440"
+GREY = "#b4bac2"
+PALETTE = ("#3b7cb8", "#e08a3c", "#4a9f6e", "#c9524f", "#8a6bb8", "#3aa9b3", "#c9a227", "#d17aa8", "#8c6d54", "#7d8b99")
+LONGEST_LABEL = 36
+
+# Readers expect these colours. The first word of this table that a label contains decides.
+_USUAL_COLOURS = {
+    "shortage unserved": "#e0202a",
+    "battery storage": "#8a6bb8",
+    "solar pv": "#f4c542",
+    "wind onshore offshore": "#6db3df",
+    "hydro reservoir water": "#2a6f9e",
+    "nuclear uranium": "#c2679c",
+    "lignite": "#8c6d54",
+    "coal": "#55595f",
+    "gas ccgt ocgt": "#e08a3c",
+    "oil": "#7a3b3b",
+    "biomass biogas": "#5f9e4f",
+    "hydrogen electrolyser": "#3aa9b3",
+    "heat": "#c9524f",
+    "demand load": "#c5cbd3",
+}
+
+
+def axes(ax: Axes | None, size: tuple[float, float] = (9, 3.8)) -> Axes:
+    """The given Axes, or that of a new figure of ``size`` inches."""
+    if ax is None:
+        return plt.subplots(figsize=size, layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
+    return ax
+
+
+def time_axis(ax: Axes, boundaries: pd.DatetimeIndex) -> NDArray[np.float64]:
+    """Make x a time axis that reads in the zone of ``boundaries``, and return their places on it."""
+    zone = boundaries.tz or "UTC"  # stamps without a zone are drawn as they are, whatever matplotlib's own zone is
+    places = np.asarray(mdates.date2num(boundaries.tz_convert(None) if boundaries.tz else boundaries), dtype=float)
+    ax.xaxis_date(zone)
+    locator = mdates.AutoDateLocator(tz=zone, minticks=4, maxticks=10)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator, tz=zone))
+    ax.set_xlim(places[0], places[-1])
+    ax.set_xlabel(f"Time ({boundaries.tz})" if boundaries.tz else "", **PLAIN)
+    return places
+
+
+def held(values: Any) -> NDArray[np.float64]:
+    """N values as N+1, the last twice, so that ``step="post"`` over the boundaries shows the last step too."""
+    steps = np.asarray(values, dtype=float)
+    return np.concatenate([steps, steps[-1:]])
+
+
+def value_axis(ax: Axes, name: str, title: str = "") -> None:
+    """Name the y axis and give the plot its light frame."""
+    ax.set_ylabel(name, **PLAIN)
+    ax.set_title(shorten(title), loc="left", **PLAIN)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="y", color=GREY, alpha=0.4, linewidth=0.6)
+    ax.set_axisbelow(True)
+
+
+def number(value: float) -> str:
+    return f"{round(value, 12) + 0:,.12g}".replace("-", "\N{MINUS SIGN}")
+
+
+def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], **placing: Any) -> Legend:
+    """A legend, by default right of the plot, that shows every label as it is; also ``_x`` and ``$x$``."""
+    placing = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "fontsize": 9, **placing}
+    made = ax.legend([handle for handle, _ in entries], ["-"] * len(entries), frameon=False, **placing)
+    for text, (_, label) in zip(made.get_texts(), entries, strict=True):
+        text.set(text=shorten(label), **PLAIN)
+    return made
+
+
+def shorten(label: str) -> str:
+    """One line of bounded length. Both ends are kept, since labels often differ only at one."""
+    line, half = " ".join(label.splitlines()), LONGEST_LABEL // 2
+    return line if len(line) <= LONGEST_LABEL else f"{line[: half - 1]}…{line[-half:]}"
+
+
+def colours(labels: Iterable[str]) -> dict[str, str]:
+    """A colour for each label: the usual one for wind, solar, coal and so on, and shades where one is needed twice."""
+    usual = {label: _usual_colour(label) for label in labels}
+    spare = itertools.cycle(sorted(PALETTE, key=lambda colour: colour in usual.values()))
+    uses: Counter[str] = Counter()
+    chosen = {}
+    for label, colour in usual.items():
+        colour = colour or next(spare)
+        chosen[label] = shade(colour, (0, 0.4, -0.3, 0.65, -0.5, 0.2, -0.15)[uses[colour] % 7])
+        uses[colour] += 1
+    return chosen
+
+
+def shade(colour: str, lighter: float) -> str:
+    """The colour moved towards white by a share, or towards black by a negative one."""
+    red, green, blue = (part + abs(lighter) * ((lighter > 0) - part) for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def _usual_colour(label: str) -> str | None:
+    words = set(re.findall(r"[^\W\d_]+", label.casefold()))
+    return next((colour for names, colour in _USUAL_COLOURS.items() if words.intersection(names.split())), None)
+
+
+def check_count(name: str, value: Any) -> None:
+    """Refuse a limit on what is shown that is not a whole number above 0."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
+        raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
