@@ -22,6 +22,7 @@ from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
 from energygraph.io.reading import read_series
+from energygraph.io.systems.loading import load
 from energygraph.version import __version__
 
 __all__ = [
@@ -48,6 +49,7 @@ __all__ = [
     "Transformer",
     "UnboundedError",
     "__version__",
+    "load",
     "read_series",
 ]
 

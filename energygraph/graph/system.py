@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable, Iterator
+from os import PathLike
 from typing import Any
 
 import networkx as nx
@@ -88,6 +89,15 @@ class EnergySystem:
     def check(self) -> None:
         """Raise an :class:`InputError` that lists every fault in the inputs. Building a model does this too."""
         snapshot_of(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Check the system and write it as a folder of CSV tables, or as a workbook if ``path`` ends in ``.xlsx``.
+
+        An earlier save is replaced; any other file, or folder that is not empty, is refused.
+        """
+        from energygraph.io.systems.saving import save_system
+
+        save_system(self, path)
 
     def copy(self) -> "EnergySystem":
         """A copy that shares nothing with this system that could be changed."""

@@ -122,12 +122,10 @@ def test_exact_name_wins(table):
         read.find("GAS")
 
 
-def test_blanks_unknown_columns_and_spaces(table):
+def test_blanks_and_spaces(table):
     read = table('label,capacty\n" a ",\nb,2', expected=["label", "capacity"])
     assert list(read.numbers("capacty", blank=7)) == [7, 2]
     assert read.text("label", strip=False) == [" a ", "b"]
-    with pytest.raises(InputError, match=r"row 1.*did you mean 'capacity'"):
-        read.refuse_unknown(["label", "capacity"])
 
 
 @pytest.mark.parametrize("limit", ["MAX_FILE_BYTES", "MAX_CELLS", "MAX_ROWS"])

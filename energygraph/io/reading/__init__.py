@@ -19,12 +19,12 @@ and a file or sheet with nothing in it raises.
 ``.find(name) -> str | None``, ``.require(name) -> str``
     The header that is meant: an exact match, else the one that differs in case, spaces or underscores only.
     ``require`` raises with a "did you mean". All methods below look up their column in this way.
-``.refuse_unknown(known)``
-    Raises for the first column that is none of ``known``.
+``.judge_marks_by(columns)``
+    Lets only these columns show the decimal mark, because the others hold labels that may look like numbers.
 ``.text(column, *, strip=True) -> list[str]``
     ``NA``, ``007`` and ``=A1`` stay as they are; an empty cell is ``""``. Typed cells of a workbook come as
     ``12``, ``0.1``, ``TRUE`` and ``2030-01-01 06:00:00``. ``strip`` trims spaces and composes accents (NFC).
-``.numbers(column, *, blank=None) -> numpy.ndarray``
+``.numbers(column, *, blank=None) -> numpy.ndarray``, ``.number(position, column) -> float``
     Floats; the output of ``repr`` comes back exactly, and so does ``inf``. Empty cells become ``blank``, or raise if
     that is None; ``NaN``, ``NA`` and ``-`` always raise.
 ``.timestamps(column, *, tz=None, dayfirst=None) -> pandas.DatetimeIndex``

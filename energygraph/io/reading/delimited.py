@@ -15,6 +15,7 @@ from energygraph.io.reading.numbers import is_number
 _DELIMITERS = "\t;,|"  # a tie goes to the earlier one, since commas also occur in numbers
 _NO_DELIMITER = "\x1f"
 _DECLARATION = re.compile(r'"?sep=([^\r\n])"?[;,\t ]*(?=[\r\n]|$)', re.IGNORECASE)
+_FIRST_CELL = re.compile(rf"(\w+)(?:([{_DELIMITERS}])(?! )|\s*$)")
 _LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
 
 
@@ -62,6 +63,8 @@ def _find_delimiter(text: str, expected: Collection[str]) -> str:
     lines = [line[:2000] for line in islice(filter(str.strip, _lines(text[:2_000_000])), SAMPLE_ROWS)]
     if len(lines) > 1 and "," not in lines[0] and all(map(is_number, lines[1:])):
         return _NO_DELIMITER  # one column, whose commas belong to the numbers
+    if lines and (first := _FIRST_CELL.match(lines[0])) and first[1] in expected:
+        return first[2] or ","  # whatever the labels further on hold
     wanted = {fold(name) for name in expected} - {""}
     scores = {delimiter: _score(lines, delimiter, wanted) for delimiter in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)

@@ -20,8 +20,17 @@ def check_file(path: Path) -> None:
         raise InputError(f"{path}: there is no such file{did_you_mean(path.name, neighbours)}") from None
     if not stat.S_ISREG(status.st_mode):
         raise InputError(f"{path}: this is {'a folder, ' if path.is_dir() else ''}not a file")
-    if status.st_size > MAX_FILE_BYTES:
-        raise _too_large(str(path), "bytes", MAX_FILE_BYTES)
+    check_size(str(path), status.st_size)
+
+
+def check_size(source: str, size: int) -> None:
+    if size > MAX_FILE_BYTES:
+        raise _too_large(source, "bytes", MAX_FILE_BYTES)
+
+
+def check_folder(source: str, size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise _too_large(source, "bytes in its tables", MAX_UNPACKED_BYTES)
 
 
 def check_unpacked(source: str, size: int) -> None:

@@ -82,7 +82,7 @@ def to_numbers(cells: Sequence[str], *, mark: str | None, given: bool, blank: fl
             continue
         readings = _readings(cell)
         if not readings:
-            raise CellError(position, _why_not(cell))
+            raise CellError(position, why_not_a_number(cell))
         if len(readings) == 1:
             examples.setdefault(next(iter(readings)), cell)
         if mark in readings:
@@ -118,7 +118,7 @@ def _plain_numbers(cells: Sequence[str], mark: str | None, blank: float | None) 
         return None
 
 
-def _why_not(cell: str) -> str:
+def why_not_a_number(cell: str) -> str:
     text = cell.strip()
     if is_missing(text):
         return f"the value is missing ({shown(text) if text else 'the cell is empty'})"

@@ -1,6 +1,7 @@
 """A table of text cells that knows where each came from."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -14,7 +15,7 @@ from energygraph.io.reading import limits
 from energygraph.io.reading.cells import CellError, Record, Unreadable, listed, shown
 from energygraph.io.reading.clock import Zone, check_zone, to_instants
 from energygraph.io.reading.header import find_header, match_name
-from energygraph.io.reading.numbers import MARKS, marks_shown, to_numbers
+from energygraph.io.reading.numbers import MARKS, is_number, marks_shown, to_numbers
 from energygraph.io.reading.timestamps import to_stamps
 
 
@@ -47,6 +48,8 @@ class Table:
             grid[position, : len(cells)] = cells
         kept = self._named_columns(header + [""] * (width - len(header)), grid)
         self.names = [str(header[at]) if at < len(header) else "" for at in kept]
+        counts = Counter(self.names)
+        self._positions = {name: at for at, name in enumerate(self.names) if counts[name] == 1}
         self._cells = whole = grid if len(kept) == width else grid[:, kept]
         # Found when first needed, and shared with every table that ``take`` makes.
         self._proven_marks = cache(lambda: marks_shown(column.tolist() for column in whole.T))
@@ -81,6 +84,8 @@ class Table:
             raise self.error(fault.cause, position=fault.position, column=self.require(column)) from None
 
     def find(self, name: str) -> str | None:
+        if name in self._positions:
+            return name
         matches = match_name(name, self.names)
         if len(matches) > 1:
             raise self.error(f"the header in row {self.header_row} has {name!r} more than once: {listed(matches)}")
@@ -93,11 +98,9 @@ class Table:
             raise self.error(f"there is no column {name!r}{hint} Row {self.header_row} has {listed(self.names)}")
         return found
 
-    def refuse_unknown(self, known: Collection[str]) -> None:
-        for name in self.names:
-            if not match_name(name, known):
-                hint = did_you_mean(name, known) or f"; the known ones are {listed(known)}"
-                raise InputError(f"{self.source}, row {self.header_row}: the column {name!r} is not known{hint}")
+    def judge_marks_by(self, columns: Collection[str]) -> None:
+        cells = self._cells[:, [self._positions[name] for name in columns]]
+        self._proven_marks = cache(lambda: marks_shown([list(filter(is_number, cells.ravel()))]))
 
     def take(self, positions: Sequence[int] | Sequence[bool] | np.ndarray) -> "Table":
         chosen = np.asarray(positions) if len(positions) else np.empty(0, int)
@@ -119,6 +122,9 @@ class Table:
             cells = self._column(column)
             return to_numbers(cells, mark=self._mark(cells), given=self._decimal is not None, blank=blank)
 
+    def number(self, position: int, column: str) -> float:
+        return float(self.take([position]).numbers(column)[0])
+
     def timestamps(self, column: str, *, tz: Zone | None = None, dayfirst: bool | None = None) -> pd.DatetimeIndex:
         check_zone(tz)
         with self.locating(column):
@@ -126,7 +132,7 @@ class Table:
 
     def _column(self, column: str) -> list[str]:
         name = self.require(column)
-        cells = self._cells[:, self.names.index(name)].tolist()
+        cells = self._cells[:, self._positions[name]].tolist()
         if self.delimiter is None and Unreadable in (kinds := list(map(type, cells))):
             position = kinds.index(Unreadable)
             raise self.error(cells[position], position=position, column=name)

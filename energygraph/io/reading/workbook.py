@@ -39,6 +39,7 @@ class Workbook:
             opened = self._open_files.pop_all()
         self._open_files = opened
         self.sheets: list[str] = [sheet.title for sheet in self._values.worksheets]
+        self.charts: list[str] = [sheet.title for sheet in self._values.chartsheets]
 
     def __enter__(self) -> Self:
         return self
@@ -53,6 +54,10 @@ class Workbook:
             records = list(self._records(name))
             self._fill_merged(name, dict(records))
         return Table(self._source(name), records, delimiter=None, expected=expected, decimal=decimal)
+
+    def is_empty(self, sheet: str) -> bool:
+        with self._reading():
+            return next(self._records(sheet), None) is None
 
     def _source(self, sheet: str) -> str:
         return f"{self.path}, sheet {sheet!r}"
