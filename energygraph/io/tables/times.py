@@ -54,13 +54,13 @@ def _require_storable(index: pd.DatetimeIndex) -> None:
 
 
 def _zone_name(zone: tzinfo) -> str:
+    if file := re.fullmatch(r"(?:.*zoneinfo/)?([A-Z][\w/+-]*)", getattr(zone, "_filename", "")):
+        return f"dateutil/{file[1]}"
     if name := getattr(zone, "key", None) or getattr(zone, "zone", None):  # zoneinfo, pytz
         return str(name)
     if (offset := zone.utcoffset(None)) is not None:
         hours, minutes = divmod(abs(round(offset.total_seconds() / 60)), 60)
         return f"UTC{'-' if offset.days < 0 else '+'}{hours:02}:{minutes:02}" if offset else "UTC"
-    if file := re.fullmatch(r"(?:.*zoneinfo/)?([A-Z][\w/+-]*)", getattr(zone, "_filename", "")):
-        return f"dateutil/{file[1]}"
     raise InputError(
         f"timeindex cannot be saved: its zone {zone!r} has no name; convert it to one like 'Europe/Berlin'"
     )
