@@ -40,7 +40,7 @@ class Store:
     def find(self, name: str) -> str | None:
         matches = [found for found in self.names if match_name(found, [name])]
         if len(matches) > 1:
-            raise InputError(f"{self.path}: the table {name!r} is there twice, as {' and '.join(map(repr, matches))}")
+            raise InputError(f"{self.path}: the table {name!r} is there twice, in different spellings")
         return matches[0] if matches else None
 
     def table(self, name: str, expected: Collection[str]) -> Table | None:

@@ -1,7 +1,7 @@
 r"""Users' text in cells.
 
 A cell that begins with an apostrophe is text: the rest of it, with backslash escapes such as ``\n`` and ``\x20``.
-Any other cell is read without the spaces round it.
+Any other cell is read without the spaces round it, and with plain spaces for non-breaking ones.
 """
 
 import re
@@ -54,7 +54,7 @@ def quoted(text: str) -> str:
 def unquoted(cell: str) -> str:
     """The text that a cell stands for."""
     if not cell.startswith("'"):
-        return cell
+        return cell.replace("\xa0", " ")
     return _ESCAPE.sub(lambda escape: escape[0].encode().decode("unicode_escape"), cell[1:])
 
 
