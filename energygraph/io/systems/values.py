@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import MISSING
+from itertools import accumulate
 from typing import Any
 
 from energygraph.errors import InputError, did_you_mean
@@ -14,9 +15,9 @@ from energygraph.io.reading.numbers import why_not_a_number
 from energygraph.io.systems import schema
 from energygraph.io.systems.rows import Row, Rows
 from energygraph.io.systems.series import SeriesReader
+from energygraph.io.systems.words import either, words_for
 from energygraph.io.tables.text import unquoted
 
-_FLAGS = dict.fromkeys(("true", "yes", "wahr", "vrai"), True) | dict.fromkeys(("false", "no", "falsch", "faux"), False)
 #: What stands for a value that is not given, and for one that has a fault.
 ABSENT, FAULTY = object(), object()
 
@@ -37,9 +38,11 @@ class ValueReader:
 
     def fields(self, row: Row, kind: type[Part], path: str) -> dict[str, Any] | None:
         """The keywords of a part, without faulty ones; None if one that is needed is faulty or missing."""
-        values, usable = {}, True
+        values, usable, filled = {}, True, self._filled(row)
         for name, rule in schema.stored_fields(kind).items():
             needed = schema.default_of(kind, name) is MISSING
+            if not needed and schema.below(path, name) not in filled:
+                continue
             value = (self.needed if needed else self.value)(row, rule, schema.below(path, name))
             if value is not ABSENT and value is not FAULTY:
                 values[name] = value
@@ -79,19 +82,20 @@ class ValueReader:
         for option in schema.options(rule):
             if option.kind in ("list", "mapping") and child and self.rows.has_entries(child, row):
                 return self._entries(row, option, child)
-            if option.kind == "tuple" and any(self._has(row, place) for place in schema.tuple_paths(path, option)):
+            if option.kind == "tuple" and self._filled(row).intersection(schema.tuple_paths(path, option)):
                 places = zip(option.detail, schema.tuple_paths(path, option), strict=True)
                 return _whole(tuple(self.needed(row, inner, place) for inner, place in places))
-        if not schema.part_classes(rule) or not (path == "" or self._has(row, path)):
+        if not schema.part_classes(rule) or not (path == "" or path in self._filled(row)):
             return ABSENT
         if kind := schema.implied_class(rule):
             return self._part(row, kind, path)
         self._forget(row, path)
-        raise row.error(f"name the kind here: {_either(rule)}", schema.column_of(path, rule))
+        raise row.error(f"name the kind here: {either(rule)}", schema.column_of(path, rule))
 
-    def _has(self, row: Row, path: str) -> bool:
+    def _filled(self, row: Row) -> set[str]:
+        """The paths at or below which the row has an unread cell or entries."""
         listed = [place for place, child in row.shape.children.items() if self.rows.has_entries(child, row)]
-        return any(f"{place}.".startswith(f"{path}.") for place in (*row.cells, *listed))
+        return {outer for place in (*row.cells, *listed) for outer in accumulate(place.split("."), schema.below)}
 
     def _forget(self, row: Row, path: str) -> None:
         """The cells of a part of unknown kind cannot be judged."""
@@ -119,7 +123,7 @@ class ValueReader:
 
     def _from_cell(self, row: Row, rule: Rule, path: str, cell: str) -> Any:
         column, options = schema.column_of(path, rule), {option.kind: option for option in schema.options(rule)}
-        words = _words(rule)
+        words = words_for(rule)
         for word in match_name(cell, words):
             return self._part(row, words[word], path) if isinstance(words[word], type) else words[word]
         textual = options.keys() & {"text", "node", "anything"}
@@ -137,7 +141,7 @@ class ValueReader:
             raise row.error(f"{shown(cell)} is a series, but this must be one number", column)
         if path in row.shape.children and not check:
             raise row.error(f"list the entries in the table {row.shape.children[path].name!r}, not here", column)
-        cause = why_not_a_number(cell) if check else f"{shown(cell)} is not {_either(rule)}"
+        cause = why_not_a_number(cell) if check else f"{shown(cell)} is not {either(rule)}"
         raise row.error(cause + did_you_mean(cell, words), column)
 
     def node(self, row: Row, column: str, label: str) -> Any:
@@ -158,7 +162,7 @@ class ValueReader:
             if option.kind == "numeric":
                 self._check(row, column, option.detail, number, "the value")
                 return int(number) if option.detail.whole and number.is_integer() else number
-        raise row.error(f"{number:g} is not {_either(rule)}", column)
+        raise row.error(f"{number:g} is not {either(rule)}", column)
 
     def _series(self, row: Row, check: Numeric, column: str, cell: str) -> Any:
         if self.series is None:
@@ -196,26 +200,3 @@ def linked(value: Any, nodes: Mapping[str, Any]) -> Any:
 
 def _whole(values: Any) -> Any:
     return FAULTY if any(value is FAULTY for value in values) else values
-
-
-def _words(rule: Rule) -> dict[str, Any]:
-    """The words that a cell may hold, and what each stands for."""
-    words: dict[str, Any] = {kind.__name__: kind for kind in schema.part_classes(rule)}
-    for option in schema.options(rule):
-        if option.kind in ("none", "anything"):
-            words[schema.NONE] = None
-        if option.kind in ("flag", "anything"):
-            words.update(_FLAGS)
-        if option.kind in ("list", "mapping"):
-            words[schema.EMPTY] = [] if option.kind == "list" else {}
-        if option.kind == "choice":
-            words.update({str(choice): choice for choice in option.detail})
-            words.update({f"'{choice}": choice for choice in option.detail if isinstance(choice, str)})
-    return words
-
-
-def _either(rule: Rule) -> str:
-    words = [kind.__name__ for kind in schema.part_classes(rule)]
-    for option in schema.options(rule):
-        words += map(str, option.detail if option.kind == "choice" else ("TRUE", "FALSE") * (option.kind == "flag"))
-    return " or ".join(words) or "allowed here"
