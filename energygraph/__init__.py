@@ -23,6 +23,10 @@ from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
 from energygraph.io.reading import read_series
 from energygraph.io.systems.loading import load
+from energygraph.model import Model
+from energygraph.results.results import Results
+from energygraph.rolling.capacities import fix_capacities
+from energygraph.rolling.horizon import RollingHorizon
 from energygraph.version import __version__
 
 __all__ = [
@@ -41,14 +45,18 @@ __all__ = [
     "Investment",
     "InvestmentBudget",
     "Line",
+    "Model",
     "Node",
     "Reserve",
+    "Results",
+    "RollingHorizon",
     "Sink",
     "SolverError",
     "Source",
     "Transformer",
     "UnboundedError",
     "__version__",
+    "fix_capacities",
     "load",
     "read_series",
 ]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
-Integers: TypeAlias = NDArray[np.integer[Any]]
+Integers: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[np.bool_]
 #: A number, or an array that broadcasts to (member x step).
 Constant: TypeAlias = float | NDArray[Any]
@@ -71,10 +71,10 @@ class Linear:
     def __truediv__(self, divisor: Constant) -> "Linear":
         return self * (1 / grid(divisor))
 
-    def __le__(self, other: Operand) -> "Relation":
+    def __le__(self, other: Operand) -> "Relation":  # type: ignore[misc]
         return Relation(-np.inf, *self._apart(other))
 
-    def __ge__(self, other: Operand) -> "Relation":
+    def __ge__(self, other: Operand) -> "Relation":  # type: ignore[misc]
         body, bound = self._apart(other)
         return Relation(bound, body, np.inf)
 
@@ -111,7 +111,7 @@ class Linear:
         if not self.constant.any():
             return Linear(size, terms)
         constant = np.zeros((size + 1, self.constant.shape[1]))  # the extra row receives what is dropped
-        np.add.at(constant, targets, np.broadcast_to(self.constant, (self.size, constant.shape[1])))
+        _add_rows(constant, targets, stretch(self.constant, (self.size, constant.shape[1])))
         return Linear(size, terms, constant[:-1])
 
     def sum_steps(self, steps: int) -> "Linear":
@@ -142,17 +142,13 @@ class Linear:
         """For each member, whether it is more than a constant."""
         found = np.zeros(self.size, dtype=bool)
         for term in self.terms:
-            found[term.members] = True
+            found[term.members[np.broadcast_to(term.factors.any(axis=1), len(term.members))]] = True
         return found
 
     def evaluate(self, solution: Floats, steps: int) -> Floats:
         values = np.array(stretch(self.constant, (self.size, steps)))
         for members, columns, factors in self.terms:
-            contribution = stretch(factors * solution[columns], (len(members), steps))
-            if _is_rising(members):
-                values[members] += contribution
-            else:
-                np.add.at(values, members, contribution)
+            _add_rows(values, members, stretch(factors * solution[columns], (len(members), steps)))
         return values
 
 
@@ -195,8 +191,11 @@ def _by_member(array: NDArray[Any], members: Any) -> NDArray[Any]:
     return array if len(array) == 1 else array[members]
 
 
-def _is_rising(members: Integers) -> bool:
-    return bool((members[1:] > members[:-1]).all())
+def _add_rows(total: Floats, rows: Integers, addends: Floats) -> None:
+    if (rows[1:] > rows[:-1]).all():
+        total[rows] += addends  # far quicker, but wrong where a row repeats
+    else:
+        np.add.at(total, rows, addends)
 
 
 def _matches(held: Integers, wanted: Integers, size: int) -> tuple[Integers, Integers]:

@@ -1,6 +1,7 @@
 """An optimisation problem as bare arrays, and its solution."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -51,6 +52,48 @@ class Problem:
 
     def reduced_costs(self, duals: Floats) -> Floats:
         return self.cost - self.matrix.T @ duals
+
+    def is_met_by(self, values: Floats, tolerance: float = 1e-5) -> bool:
+        rows, whole = self.matrix @ values, values[self.integer]
+        misses = (self.lower - values, values - self.upper, self.row_lower - rows, rows - self.row_upper)
+        return all((miss <= tolerance).all() for miss in (*misses, abs(whole - whole.round())))
+
+    def row_steps(self) -> Integers:
+        """For each row, the latest step among its columns."""
+        steps, filled = np.full(len(self.row_lower), TIMELESS, dtype=np.int32), np.diff(self.matrix.indptr) > 0
+        steps[filled] = np.maximum.reduceat(self.step[self.matrix.indices], self.matrix.indptr[:-1][filled])
+        return steps
+
+    def relaxed(self) -> "Problem":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def fixed_at(self, values: Floats) -> "Problem":
+        """The LP in which the integers have these values."""
+        lower, upper = (np.where(self.integer, values.round(), bound) for bound in (self.lower, self.upper))
+        return replace(self.relaxed(), lower=lower, upper=upper)
+
+    def without_costs(self) -> "Problem":
+        return replace(self, cost=np.zeros_like(self.cost), offset=0.0)
+
+    def with_columns(
+        self,
+        entries: sparse.csr_array,
+        *,
+        cost: Any,
+        step: Any,
+        lower: Any = 0.0,
+        upper: Any = np.inf,
+        integer: Any = False,
+    ) -> "Problem":
+        """This problem with more columns at the end, which have these ``entries`` in its rows."""
+        count = entries.shape[1]
+        added = {"cost": cost, "step": step, "lower": lower, "upper": upper, "integer": integer}
+        if self.track is not None:
+            added["track"] = self.track.max(initial=0) + 1 + np.arange(count)
+        vectors: dict[str, Any] = {
+            name: np.append(getattr(self, name), np.broadcast_to(new, count)) for name, new in added.items()
+        }
+        return replace(self, matrix=sparse.csr_array(sparse.hstack([self.matrix, entries], format="csr")), **vectors)
 
 
 @dataclass

@@ -27,7 +27,7 @@ class Program:
         self.variables: dict[str, Entries] = {}
         self.rows: dict[str, Entries] = {}
         self.expressions: dict[str, Expression] = {}
-        self.costs: dict[str, Expression] = {}
+        self.costs: list[Expression] = []
         #: Non-linear definitions, by name: one polynomial per member.
         self.polynomials: dict[str, tuple[list[Key], list[Polynomial]]] = {}
         #: Every variable and named expression, for later blocks to use.
@@ -86,7 +86,7 @@ class Program:
         self._register(self.expressions, family)
 
     def add_cost(self, family: Expression) -> None:
-        self._register(self.costs, family)
+        self.costs.append(family)
         self._refuse_nan(family, "cost", family.value.constant)
         self.steer(family.value, family.width)
 
@@ -99,7 +99,8 @@ class Program:
 
         def join(piece: str) -> NDArray[Any]:
             parts = self._pieces.pop(piece)
-            joined, start = np.empty(sum(part.size for part in parts), dtype=_PIECES[piece]), 0
+            joined: NDArray[Any] = np.empty(sum(part.size for part in parts), dtype=_PIECES[piece])
+            start = 0
             for part in parts:
                 joined[start : start + part.size].reshape(part.shape)[...] = part
                 start += part.size
@@ -133,8 +134,7 @@ class Program:
         return f" at {self.time.run.stamp(self.time.start + position)}" if family.per_step else ""
 
     def _register(self, registry: dict[str, Any], family: Family) -> None:
-        taken = [self.costs] if registry is self.costs else [self.variables, self.rows, self.expressions]
-        if any(family.name in names for names in taken):
+        if any(family.name in names for names in (self.variables, self.rows, self.expressions)):
             raise InputError(f"{family.name} is declared twice")
         registry[family.name] = family
 

@@ -50,6 +50,16 @@ class Quantity(Linear):
         positions = np.array([self._positions[key] for key in members.keys], dtype=np.intp)
         return Quantity(self.name, members.keys, self.take(positions), self.time, self.before.take(positions))
 
+    def among(self, members: Keyed, otherwise: Operand = 0.0) -> Linear:
+        """The entries of any members, with ``otherwise`` for those that it does not have."""
+        if members.keys == self.keys:
+            return self
+        positions = np.array([self._positions.get(key, -1) for key in members.keys], dtype=np.intp)
+        found, size = np.flatnonzero(positions >= 0), len(positions)
+        missing = np.flatnonzero(positions < 0)
+        rest = as_linear(otherwise, size).take(missing).sum_into(missing, size)
+        return self.take(positions[found]).sum_into(found, size) + rest
+
     @property
     def previous(self) -> Linear:
         """The value one step earlier."""

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from energygraph.algebra.families import Expression, Family
-from energygraph.algebra.linear import Constant, Linear, Operand, Relation, as_linear, grid, stretch
+from energygraph.algebra.linear import Constant, Floats, Linear, Operand, Relation, as_linear, grid, stretch
 from energygraph.algebra.problem import Polynomial
 from energygraph.algebra.program import Program
 from energygraph.algebra.quantity import Keyed, Quantity
@@ -105,11 +105,11 @@ class Section:
         :param whole: The amount is a count, so a share of the upper bound is rounded up.
         """
         share, used = (self.time.share_of_rest if pro_rata else 1.0), amount.used
-        least, most = (lower - used) * share, (upper - used) * share
+        least, most = (_left_of(as_linear(bound, amount.size), used) * share for bound in (lower, upper))
         if not pro_rata and not self.time.reaches_end:
-            least = -np.inf
+            least = Linear(amount.size, (), -np.inf)
         if whole:
-            most = np.ceil(grid(most) - 1e-6)
+            most = Linear(amount.size, most.terms, np.ceil(most.constant - 1e-6))
         self.rows(name, amount, Relation(least, amount.sum_steps(len(self.time)), most), per_step=False)
 
     def polynomial(
@@ -153,3 +153,9 @@ class Section:
 def _fixed_part(bound: Linear, none: float) -> Any:
     """The bound of the members for which it is a constant, and no bound for the others."""
     return np.where(bound.has_variables()[:, None], none, bound.constant) if bound.terms else bound.constant
+
+
+def _left_of(bound: Linear, used: Floats) -> Linear:
+    """A budget that is spent has nothing left, not a rounding error below zero that no plan could meet."""
+    left = bound.constant - used
+    return Linear(bound.size, bound.terms, np.where(abs(left) < 1e-9 * abs(used), 0.0, left))

@@ -63,9 +63,9 @@ class Part:
     def is_given(self, name: str) -> bool:
         """Whether a field differs from its default."""
         value, default = getattr(self, name), self.__dataclass_fields__[name].default
-        if isinstance(value, Mapping | list | tuple) and not value:
+        if value is default or (isinstance(value, dict | list | tuple) and not value):
             return False
-        return not (value is default or (isinstance(value, float | int | str) and value == default))
+        return not (isinstance(value, float | int | str) and value == default)
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         """The rules between fields. Called on a checked copy, whose series are arrays and whose nodes are labels."""

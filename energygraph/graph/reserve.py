@@ -37,8 +37,8 @@ class Reserve(Item):
     shortfall_costs: Amounts | None = None
     price: Numbers | None = None
     response_time: Positive | None = None
-    duration_up: Amount = 0
-    duration_down: Amount = 0
+    duration_up: Amount = 1
+    duration_down: Amount = 1
     deployed_up: Shares = 0
     deployed_down: Shares = 0
     deployed_energy_price: Numbers | None = None

@@ -3,9 +3,9 @@
 import dataclasses
 import types
 import typing
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -46,7 +46,15 @@ NODE = Rule("node")
 EDGES = Rule("edges")
 
 
-@cache
+Value = TypeVar("Value")
+
+
+def _per_class(function: Callable[[Any], Value]) -> Callable[[Any], Value]:
+    """``cache``, in a form in which mypy accepts a class as the argument."""
+    return cache(function)
+
+
+@_per_class
 def rules_of(kind: type[Part]) -> dict[str, Rule]:
     """The rule of each field."""
     hints = typing.get_type_hints(kind, include_extras=True)
@@ -80,7 +88,7 @@ def _rule(hint: Any) -> Rule:
     return simple.get(hint, Rule("anything"))
 
 
-@cache
+@_per_class
 def _checked_fields(kind: type[Part]) -> list[tuple[str, Rule, Any]]:
     """Name, rule and the default that needs no check."""
     fields = kind.__dataclass_fields__

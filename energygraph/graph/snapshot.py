@@ -1,6 +1,6 @@
 """A checked, private copy of a system. Blocks read this and never the user's objects."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -38,6 +38,7 @@ class Snapshot:
         self.parts: dict[Key, Any] = {key: copies[0][1] for key, (copies, _) in checked.items()}
         self.nodes: dict[str, Any] = {label: self.parts[label,] for label in self.graph}
         self.flows: dict[Key, Flow] = {edge: self.parts[edge] for edge in self.graph.edges}
+        self.buses = {label for label, node in self.nodes.items() if isinstance(node, Bus)}
         self._put_copies_in_graph()
 
         faults = [*wiring_faults, *self._faults(checked, wired=not wiring_faults)]
@@ -81,10 +82,12 @@ class Snapshot:
         return str(self.parts[key].describe())
 
     def owner(self, key: Key) -> str:
-        """The node that bears the costs of a node or flow: a flow's source, unless only that end is a bus."""
-        if len(key) == 2 and isinstance(self.nodes[key[0]], Bus) and not isinstance(self.nodes[key[1]], Bus):
-            return str(key[1])
-        return str(key[0])
+        return owner_of(key, self.buses)
+
+
+def owner_of(key: Key, buses: Container[str]) -> str:
+    """The node that bears the costs of a node or flow: a flow's source, unless only that end is a bus."""
+    return str(key[1] if len(key) == 2 and key[0] in buses and key[1] not in buses else key[0])
 
 
 def wire(items: Mapping[str, Item]) -> tuple[nx.DiGraph, list[str]]:

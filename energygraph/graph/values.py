@@ -99,7 +99,7 @@ def _series_values(series: pd.Series, time: TimeAxis, with_end: bool) -> NDArray
 
 def _as_floats(value: Any, time: TimeAxis) -> NDArray[np.float64]:
     if np.ma.isMaskedArray(value):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         given = np.asarray(value)
     except ValueError:

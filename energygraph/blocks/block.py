@@ -1,0 +1,78 @@
+"""What a piece of maths is written on."""
+
+from collections.abc import Sequence
+
+from energygraph.algebra.families import Expression
+from energygraph.algebra.linear import Linear, Operand, as_linear
+from energygraph.algebra.program import Program
+from energygraph.algebra.quantity import Keyed, Quantity
+from energygraph.algebra.section import Section
+from energygraph.blocks.members import Members
+from energygraph.errors import UnknownLabelError, did_you_mean
+from energygraph.graph.snapshot import Key, Snapshot
+
+
+class Block(Section):
+    """Declares variables, rows and costs for all members and steps at once. It becomes one Pyomo block.
+
+    ``block.time`` is the :class:`Window`. Results show every name that does not begin with an underscore.
+    """
+
+    def __init__(self, name: str, program: Program, system: Snapshot) -> None:
+        super().__init__(name, program)
+        self.system = system
+
+    def __getitem__(self, name: str) -> Quantity:
+        """A variable or named expression that was declared earlier, such as ``block["storages.content"]``."""
+        known = self.program.quantities
+        if name not in known:
+            raise UnknownLabelError(f"no block has declared {name!r}{did_you_mean(name, known)}")
+        return known[name]
+
+    def find(self, name: str, members: Keyed, otherwise: Operand = 0.0) -> Linear:
+        """Such a quantity for any members, with ``otherwise`` for those that it does not have."""
+        quantity = self.program.quantities.get(name)
+        if quantity is None or not quantity.size:
+            return as_linear(otherwise, len(members.keys))
+        return quantity.among(members, otherwise)
+
+    def keys_of(self, *names: str) -> list[Key]:
+        """The members that any of these quantities has."""
+        known = self.program.quantities
+        return [key for name in names if name in known for key in known[name].keys]
+
+    def flow(self, flows: Keyed) -> Quantity:
+        """The power on these flows."""
+        return self["flows.flow"].of(flows)
+
+    def inflow(self, nodes: Members) -> Linear:
+        """The sum of all flows into each node."""
+        flows = nodes.input_flows()
+        return self.flow(flows).sum_into(flows.parents, len(nodes))
+
+    def outflow(self, nodes: Members) -> Linear:
+        """The sum of all flows out of each node."""
+        flows = nodes.output_flows()
+        return self.flow(flows).sum_into(flows.parents, len(nodes))
+
+    def cost(
+        self,
+        kind: str | Sequence[str],
+        members: Keyed,
+        amount: Operand,
+        *,
+        per_step: bool = True,
+        bearers: Sequence[Key] | None = None,
+    ) -> None:
+        """Add money to the objective, for each member and step or for each member alone.
+
+        :param kind: Its column in ``Results.costs``, for all members or for each.
+        :param bearers: The node or flow that each amount is booked to, if not the member itself.
+        """
+        size = len(members.keys)
+        if size:
+            kinds = [kind] * size if isinstance(kind, str) else kind
+            booked = zip(members.keys if bearers is None else bearers, kinds, strict=True)
+            keys = [(self.system.owner(key), name, *key) for key, name in booked]
+            width = self.program.width(per_step)
+            self.program.add_cost(Expression(f"a cost of {self.name}", keys, per_step, width, as_linear(amount, size)))

@@ -1,0 +1,91 @@
+"""A system as a Pyomo model."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import pandas as pd
+import pyomo.environ as pyo
+
+from energygraph.algebra.bridge.edits import Edits
+from energygraph.algebra.bridge.labels import ReadableLabels
+from energygraph.algebra.bridge.link import Link
+from energygraph.algebra.program import Program
+from energygraph.algebra.window import Window
+from energygraph.graph.system import EnergySystem, snapshot_of
+from energygraph.results.harvest import harvest
+from energygraph.results.record import Record
+from energygraph.results.results import Results, announced
+from energygraph.solvers.route import Solver
+from energygraph.solvers.settings import Settings
+from energygraph.walker import Walker
+
+
+class WindowModel(pyo.ConcreteModel):
+    """The Pyomo model of one window. It is what the hook of a rolling run gets."""
+
+    def __init__(self, program: Program) -> None:
+        super().__init__(name="energygraph")
+        self._link = Link(self, program)
+
+    @property
+    def timeindex(self) -> pd.DatetimeIndex:
+        """The starts of the ``steps``."""
+        return self._link.program.time.timeindex
+
+    def write(self, filename: Any = None, format: Any = None, *arguments: Any, **keywords: Any) -> Any:
+        """Write a file such as ``model.lp`` or ``model.mps``, with names like ``flows_flow(wind,power,3)``."""
+        filename = filename and os.fspath(filename)
+        # Solvers write through here too, always with a format, and are best served by Pyomo's short names.
+        if format is None and not arguments and str(filename).lower().endswith((".lp", ".mps")):
+            keywords.setdefault("io_options", {"labeler": ReadableLabels()})
+        return super().write(filename, format, *arguments, **keywords)
+
+
+class Model(WindowModel):
+    """The Pyomo ``ConcreteModel`` of a system over its whole time axis.
+
+    It has ``steps``, one block for each piece of maths (such as ``flows.flow[source, target, step]`` and
+    ``buses.balance[label, step]``), the expression ``costs``, and an ``objective`` that minimises it. Whatever you add,
+    fix, bound or deactivate through Pyomo is solved with it. It holds the system as it was when the model was made.
+    """
+
+    def __init__(self, system: EnergySystem) -> None:
+        snapshot = snapshot_of(system)
+        super().__init__(Walker(snapshot).build(Window.whole(snapshot.time)))
+        self._blank = Record.empty(snapshot, is_rolling=False)
+
+    def solve(
+        self,
+        solver: str = "highs",
+        *,
+        mip_gap: float | None = None,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        options: Mapping[str, Any] | None = None,
+        pricing: Literal["fixed", "relaxed"] | None = "fixed",
+        approximation_tolerance: float = 1e-6,
+        plain: bool = False,
+        log: bool = False,
+    ) -> Results:
+        """Find the cheapest plan, or raise an error that says why there is none.
+
+        :param solver: ``"highs"``, or any solver that Pyomo knows, such as ``"cbc"``, ``"gurobi"`` or ``"scip"``.
+        :param mip_gap: With integers, the share by which the plan may cost more than the best. HiGHS's default is 1e-4.
+        :param time_limit: Seconds for the search. A plan found by then comes with its gap; pricing it takes extra.
+        :param threads: Most cores to use.
+        :param options: The solver's own options.
+        :param pricing: With integers, prices come from the LP with them ``"fixed"`` or ``"relaxed"``; None skips that.
+        :param approximation_tolerance: Share of the objective by which piecewise-linear terms on HiGHS may be off.
+        :param plain: Hand the problem to HiGHS as it is, with no reduction or start of ours.
+        :param log: Print the solver's log.
+        """
+        settings = Settings(solver, mip_gap, time_limit, threads, options, pricing, approximation_tolerance, plain, log)
+        program, edits = self._link.program, edits_of(self)
+        record = Record(self._blank.time, self._blank.kinds, is_rolling=False)
+        record.add(harvest(program, Solver(settings).solve(program, edits), edits), windows=1)
+        return announced(Results(record))
+
+
+def edits_of(model: WindowModel) -> Edits:
+    return Edits(model, model._link)

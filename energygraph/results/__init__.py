@@ -1,0 +1,1 @@
+"""The solution as labelled tables, and statistics on them."""

@@ -1,0 +1,93 @@
+"""The plain data behind results: named tables, joined from the windows of a run.
+
+A table's name is that of a variable or expression (``flows.flow``), or one of the forms below.
+"""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from energygraph.algebra.window import Table
+from energygraph.graph.snapshot import Snapshot
+from energygraph.graph.time import TimeAxis
+
+#: Before a name: the duals of those rows, or the reduced costs of those variables.
+DUAL = "dual:"
+#: Money by step, and money that belongs to no step. The keys are (node, kind, *key of the node or flow).
+STEP_COSTS, LUMP_COSTS = "costs:steps", "costs:lump"
+#: Only after a run on forecasts: the costs by step on the actual series, and actual less planned flows.
+SETTLED_COSTS, DEVIATIONS = "costs:settled", "settlement:deviations"
+
+
+@dataclass
+class Outcome:
+    """How the solve of one window went. It kept the steps ``start`` to ``stop - 1``."""
+
+    start: int
+    stop: int
+    #: Share by which the window's objective may be above the best possible.
+    gap: float = 0.0
+    pricing: str | None = None
+    approximation_error: float = 0.0
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Piece:
+    """What one window leaves: tables over its kept steps, or with a single column."""
+
+    outcome: Outcome
+    tables: dict[str, Table]
+
+
+@dataclass
+class Record:
+    time: TimeAxis
+    #: For each node's label, the name of the built-in class that it is or derives from.
+    kinds: dict[str, str]
+    is_rolling: bool
+    tables: dict[str, Table] = field(default_factory=dict)
+    outcomes: list[Outcome] = field(default_factory=list)
+
+    @classmethod
+    def empty(cls, system: Snapshot, is_rolling: bool) -> "Record":
+        return cls(system.time, {label: _built_in(type(node)) for label, node in system.nodes.items()}, is_rolling)
+
+    @property
+    def buses(self) -> set[str]:
+        return {label for label, kind in self.kinds.items() if kind == "Bus"}
+
+    def add(self, piece: Piece, windows: int) -> None:
+        """Take in the next of so many ``windows``."""
+        outcome, number = piece.outcome, len(self.outcomes)
+        for name, table in piece.tables.items():
+            width = len(self.time) if table.per_step else windows
+            if table.values.shape[1] == width:
+                self.tables[name] = table
+                continue
+            if name not in self.tables:
+                self.tables[name] = Table(table.keys, np.full((len(table.keys), width), np.nan), table.per_step)
+            rows = self.tables[name].rows_for(table.keys)
+            columns = slice(outcome.start, outcome.stop) if table.per_step else slice(number, number + 1)
+            self.tables[name].values[rows, columns] = table.values
+        self.outcomes.append(outcome)
+
+    def so_far(self) -> "Record":
+        """The record of the windows added until now. Later ones do not change it."""
+        steps, windows = self.outcomes[-1].stop, len(self.outcomes)
+        time = self.time if steps == len(self.time) else TimeAxis(self.time.starts[:steps], self.time.boundaries[steps])
+        tables = {
+            name: Table(table.keys, table.values[:, : steps if table.per_step else windows], table.per_step)
+            for name, table in self.tables.items()
+        }
+        return replace(self, time=time, tables=tables, outcomes=list(self.outcomes))
+
+    def table(self, name: str, per_step: bool = True) -> Table:
+        """That table, or one without members."""
+        return self.tables.get(name) or Table(
+            [], np.zeros((0, len(self.time if per_step else self.outcomes))), per_step
+        )
+
+
+def _built_in(kind: type) -> str:
+    return next(base.__name__ for base in kind.__mro__ if base.__module__.startswith("energygraph."))

@@ -1,0 +1,228 @@
+"""What a solve gives back."""
+
+import warnings
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from energygraph.algebra.window import Table
+from energygraph.errors import EnergyGraphError, EnergyGraphWarning, InputError, UnknownLabelError, did_you_mean
+from energygraph.graph.part import label_of
+from energygraph.graph.snapshot import owner_of
+from energygraph.results import frames, statistics
+from energygraph.results.frames import FLOW_LEVELS
+from energygraph.results.record import DEVIATIONS, DUAL, LUMP_COSTS, SETTLED_COSTS, STEP_COSTS, Record
+from energygraph.results.waste import two_way_use
+
+
+class Results:
+    """The plan, its costs and its prices as labelled tables. Each table is made when it is first read.
+
+    Results come from ``solve`` and :func:`load_results`; they are not made by hand.
+    """
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+
+    def __repr__(self) -> str:
+        return (
+            f"<Results: objective {self.objective:,.2f}, {len(self.timeindex)} steps from {self._record.time.stamp(0)}>"
+        )
+
+    @property
+    def timeindex(self) -> pd.DatetimeIndex:
+        """The starts of the steps."""
+        return self._record.time.starts
+
+    @property
+    def hours(self) -> pd.Series:
+        """The length of each step."""
+        return pd.Series(self._record.time.hours, index=self.timeindex, copy=True)
+
+    @cached_property
+    def objective(self) -> float:
+        """The cost of the plan; in a rolling run, of the kept steps."""
+        return float(sum(np.nansum(table.values) for table in self._cost_tables(STEP_COSTS)))
+
+    @property
+    def gap(self) -> float:
+        """The share by which the objective may lie above the best possible; if rolled, the most of any window."""
+        return max(outcome.gap for outcome in self._record.outcomes)
+
+    @property
+    def approximation_error(self) -> float:
+        """The most money by which the objective may be off because non-linear terms were made piecewise linear."""
+        return sum(outcome.approximation_error for outcome in self._record.outcomes)
+
+    @property
+    def pricing(self) -> str | None:
+        """Where the prices come from: ``"lp"``, with integers ``"fixed"`` or ``"relaxed"``, or None."""
+        methods = {outcome.pricing for outcome in self._record.outcomes}
+        return None if None in methods else next(iter(methods - {"lp"}), "lp")
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What to know before you use the plan. ``solve`` also issues each as an :class:`EnergyGraphWarning`."""
+        firsts: dict[str, int] = {}
+        for outcome in self._record.outcomes:
+            for text in outcome.warnings:
+                firsts.setdefault(text, outcome.start)
+        stamp, rolled = self._record.time.stamp, self._record.is_rolling
+        told = [f"{text} (first in the window from {stamp(step)})" if rolled else text for text, step in firsts.items()]
+        return [*told, *two_way_use(self._record)]
+
+    @cached_property
+    def flows(self) -> pd.DataFrame:
+        """Power by step, with the columns ``(source, target)``."""
+        return frames.by_step(self._record, self._record.table("flows.flow"), FLOW_LEVELS)
+
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        """By step and balanced bus, the cost of one more unit of energy taken from it."""
+        return self._per_hour("buses.balance")
+
+    @cached_property
+    def storage_content(self) -> pd.DataFrame:
+        """Energy by storage at the N+1 boundaries of the steps."""
+        content, initial = (
+            self._record.table("storages.content"),
+            self._record.table("storages.initial", per_step=False),
+        )
+        values = np.hstack([initial.values[:, :1], content.values]).T
+        return pd.DataFrame(values, index=self._record.time.boundaries, columns=frames.labels(content.keys))
+
+    @cached_property
+    def commitment(self) -> pd.DataFrame:
+        """1 where a flow is on and 0 where it is off, with the columns ``(source, target)``."""
+        return frames.by_step(self._record, self._record.table("commitment.status"), FLOW_LEVELS)
+
+    @cached_property
+    def reserves(self) -> pd.DataFrame:
+        """Power held ready by step, with the columns ``(reserve, node)``."""
+        bids = [self._record.table(f"reserves.{kind}_bid") for kind in ("flow", "storage")]
+        buses = self._record.buses
+        keys = [(key[0], owner_of(key[1:], buses)) for table in bids for key in table.keys]
+        table = Table(keys, np.vstack([table.values for table in bids]))
+        return frames.summed_by_step(self._record, table, ("reserve", "node"))
+
+    @cached_property
+    def reserve_prices(self) -> pd.DataFrame:
+        """By step and reserve with a requirement, the cost of holding one more unit for an hour."""
+        return self._per_hour("reserves.requirement")
+
+    @cached_property
+    def shadow_prices(self) -> Any:
+        """By limit, the money saved if it were one unit higher: a Series, or in a rolling run a DataFrame by window."""
+        self._need_duals()
+        tables = [self._record.table(f"{DUAL}limits.{name}", False) for name in ("emission_limit", "investment_budget")]
+        joined = Table([key for table in tables for key in table.keys], -np.vstack([t.values for t in tables]), False)
+        return frames.as_pandas(self._record, joined)
+
+    @cached_property
+    def investments(self) -> pd.Series:
+        """Capacity added, by ``(source, target)`` for a flow and by label for a storage or line."""
+        tables = [table for name, table in self._record.tables.items() if _is_value(name) and name.endswith(".invest")]
+        added = {key: value for table in tables for key, value in zip(table.keys, table.values[:, 0], strict=True)}
+        return pd.Series(list(added.values()), index=frames.labels(list(added)), dtype=float)
+
+    @cached_property
+    def costs(self) -> pd.DataFrame:
+        """Money by node and kind, which sums to the objective. Revenue is negative.
+
+        A flow's costs are booked to its source, or to its target if only the source is a bus.
+        """
+        return frames.costs_by_node_and_kind(self._cost_tables(STEP_COSTS))
+
+    @cached_property
+    def settled_costs(self) -> pd.DataFrame:
+        """Like ``costs``, but on the actual series. It differs only after a rolling run on forecasts."""
+        return frames.costs_by_node_and_kind(self._cost_tables(self._settled))
+
+    @cached_property
+    def deviations(self) -> pd.DataFrame:
+        """After a run on forecasts, actual less planned power of the flows whose actual bounds exclude the plan."""
+        table = self._record.table(DEVIATIONS)
+        return frames.by_step(self._record, Table(table.keys, np.nan_to_num(table.values)), FLOW_LEVELS)
+
+    def costs_by_step(self, *, settled: bool = False) -> pd.DataFrame:
+        """Money by step, with the columns ``(node, kind)``. Investments belong to no step and are left out."""
+        table = self._record.table(self._settled if settled else STEP_COSTS)
+        return frames.summed_by_step(self._record, table, ("node", "kind"))
+
+    def statistics(self, *, by: Literal["node", "flow"] = "node") -> pd.DataFrame:
+        """Totals over the run: energy, full-load hours, curtailment, emissions and money. NaN where one does not apply.
+
+        ``revenue`` and ``purchases`` are at bus and reserve prices, and ``margin`` is revenue less purchases and
+        ``costs``. With commitment, ``make_whole`` is what these prices leave unpaid of a unit's running costs.
+        """
+        if by not in ("node", "flow"):
+            raise InputError(f"by must be 'node' or 'flow', not {by!r}")
+        return statistics.by_node(self._record) if by == "node" else statistics.by_flow(self._record)
+
+    def details(self, *labels: Any) -> pd.DataFrame:
+        """By step, all that the blocks name for one node (``details(label)``) or flow (``details(source, target)``)."""
+        key, columns = tuple(map(label_of, labels)), dict[str, Any]()
+        for name, table in self._record.tables.items():
+            if _is_value(name) and table.per_step and key in table.keys:
+                short = name.partition(".")[2] or name
+                columns[name if short in columns else short] = table.values[table.keys.index(key)] + 0.0
+        if not columns:
+            hint = did_you_mean(key[0], self._record.kinds) if key and key[0] not in self._record.kinds else ""
+            raise UnknownLabelError(f"the results have no details of {' -> '.join(map(repr, key))}{hint}")
+        return pd.DataFrame(columns, index=self.timeindex)
+
+    def values(self, name: Any) -> Any:
+        """Any variable or named expression, such as ``"storages.spill"`` or a Pyomo variable of your own.
+
+        It comes as a DataFrame by step and member. One without steps is a Series by member, or in a rolling run a
+        DataFrame by window. One without members is a Series by time or a number.
+        """
+        return self._named(name, "", "variable or expression")
+
+    def dual(self, name: Any) -> Any:
+        """The change in cost per unit added to the right side of a constraint, in the form that ``values`` has.
+
+        For a variable it is the reduced cost: the change per unit by which the bound that it sits at is raised.
+        """
+        self._need_duals()
+        return self._named(name, DUAL, "constraint or variable")
+
+    def _named(self, name: Any, prefix: str, what: str) -> Any:
+        name = getattr(name, "name", name)
+        names = [other.removeprefix(prefix) for other in self._record.tables if other.startswith(prefix)]
+        known = list(filter(_is_value, names))
+        if name not in known:
+            raise UnknownLabelError(f"the results have no {what} named {name!r}{did_you_mean(name, known)}")
+        return frames.as_pandas(self._record, self._record.tables[prefix + name])
+
+    def _per_hour(self, rows: str) -> pd.DataFrame:
+        self._need_duals()
+        table = self._record.table(DUAL + rows)
+        return frames.by_step(self._record, Table(table.keys, table.values / self._record.time.hours))
+
+    def _need_duals(self) -> None:
+        if all(outcome.pricing is None for outcome in self._record.outcomes):
+            raise EnergyGraphError(
+                "these results have no prices: the model is not linear, or has integers and was solved with "
+                "pricing=None, or the solver stopped early (see results.warnings)"
+            )
+
+    @property
+    def _settled(self) -> str:
+        return SETTLED_COSTS if SETTLED_COSTS in self._record.tables else STEP_COSTS
+
+    def _cost_tables(self, by_step: str) -> list[Table]:
+        return [self._record.table(by_step), self._record.table(LUMP_COSTS, per_step=False)]
+
+
+def announced(results: Results) -> Results:
+    """Issue the warnings of new results, at the line that called ``solve``."""
+    for text in results.warnings:
+        warnings.warn(text, EnergyGraphWarning, stacklevel=3)
+    return results
+
+
+def _is_value(name: str) -> bool:
+    return ":" not in name.partition("[")[0] and "._" not in name

@@ -1,0 +1,1 @@
+"""Solving window after window: the windows, forecasts, steering of storages, checkpoints."""

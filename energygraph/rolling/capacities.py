@@ -1,0 +1,53 @@
+"""From an investment study to a system that can roll."""
+
+import copy
+from typing import Any
+
+import numpy as np
+
+from energygraph.errors import InputError
+from energygraph.graph.investment import Investment
+from energygraph.graph.limits import InvestmentBudget, investing
+from energygraph.graph.nodes import Node
+from energygraph.graph.part import label_of
+from energygraph.graph.snapshot import Key
+from energygraph.graph.storage import GenericStorage
+from energygraph.graph.system import EnergySystem, snapshot_of
+from energygraph.results.results import Results
+
+_RELATIONS = ("invest_relation_input_capacity", "invest_relation_output_capacity", "invest_relation_input_output")
+
+
+def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
+    """A copy of the system in which every investment is the capacity that the results chose.
+
+    Investment budgets and relations are left out. A storage without an initial level gets the one of the results.
+    """
+    fixed, snapshot, added = system.copy(), snapshot_of(system), dict(results.investments.items())
+    for node in (item for item in fixed if isinstance(item, Node)):
+        vars(node).update(inputs=dict(node.inputs), outputs=dict(node.outputs))  # nodes may share a dict
+    for key in investing(snapshot):
+        name = key if len(key) == 2 else key[0]
+        if name not in added:
+            raise InputError(f"{snapshot.describe(key)} has an Investment, but the results have none for it")
+        plan: Investment = snapshot.parts[key].nominal_capacity
+        _own_part(fixed, key).nominal_capacity = plan.existing + float(added[name])
+    fixed.remove(*(item for item in fixed if isinstance(item, InvestmentBudget)))
+    for storage in (item for item in fixed if isinstance(item, GenericStorage)):
+        vars(storage).update(dict.fromkeys(_RELATIONS))
+        if storage.initial_storage_level is None and storage.label in results.storage_content:
+            checked, size = snapshot.nodes[storage.label], float(storage.nominal_capacity)  # type: ignore[arg-type]
+            level = results.storage_content[storage.label].iloc[0] / size if size else 0.0
+            lowest, highest = (np.ravel(bound)[0] for bound in (checked.min_storage_level, checked.max_storage_level))
+            storage.initial_storage_level = float(np.clip(level, lowest, highest))
+    return fixed
+
+
+def _own_part(system: EnergySystem, key: Key) -> Any:
+    """The node or flow. One ``Flow`` object may serve several edges, so the edge gets a copy of its own."""
+    if len(key) == 1:
+        return system[key[0]]
+    flow = copy.copy(system[key])
+    for edges, other in ((system[key[0]].outputs, key[1]), (system[key[1]].inputs, key[0])):
+        edges.update({node: flow for node in edges if label_of(node) == other})
+    return flow

@@ -1,0 +1,64 @@
+"""Picks the way by which a window is solved, and explains a failure."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from energygraph.algebra.bridge.edits import Edits
+from energygraph.algebra.problem import Problem, Solution
+from energygraph.algebra.program import Program
+from energygraph.errors import InfeasibleError, SolverError, UnboundedError
+from energygraph.solvers.diagnosis import Diagnosis
+from energygraph.solvers.integer import solve_integer
+from energygraph.solvers.linear import LinearSolver
+from energygraph.solvers.pricing import with_prices
+from energygraph.solvers.settings import Settings
+from energygraph.solvers.through_pyomo import NEEDS_SCIP, solve_through_pyomo
+
+
+class Solver:
+    """Solves the windows of one run."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self._linear = settings, LinearSolver()
+
+    @property
+    def needs_pyomo(self) -> bool:
+        return self.settings.solver != "highs"
+
+    def solve(self, program: Program, edits: Edits | None) -> Solution:
+        problem, settings = (edits or program).problem, self.settings.started()
+        ours = replace(settings, solver="highs", options=None) if self.needs_pyomo else settings
+        try:
+            if (problem.lower > problem.upper + 1e-9).any():
+                raise InfeasibleError
+            if edits and self.needs_pyomo:
+                solution = solve_through_pyomo(edits, settings)
+            elif edits and edits.not_linear:
+                raise SolverError(f"HiGHS cannot take {edits.not_linear[0]}, which is not linear; {NEEDS_SCIP}")
+            else:
+                solution = self._by_arrays(problem, settings)
+        except InfeasibleError:
+            raise InfeasibleError(Diagnosis(program, edits, ours).of_infeasibility()) from None
+        except UnboundedError:
+            raise UnboundedError(Diagnosis(program, edits, ours).of_unboundedness()) from None
+        is_linear = not problem.polynomials and not (edits and edits.not_linear)
+        if solution.duals is None and is_linear and (problem.integer.any() or self.needs_pyomo):
+            solution = with_prices(problem, solution, ours)
+        _tidy(problem, solution)
+        return solution
+
+    def _by_arrays(self, problem: Problem, settings: Settings) -> Solution:
+        if problem.polynomials:
+            raise SolverError(f"HiGHS cannot take {problem.polynomials[0].description}; {NEEDS_SCIP}")
+        if problem.integer.any():
+            return solve_integer(problem, settings)
+        return self._linear.solve(problem, settings)
+
+
+def _tidy(problem: Problem, solution: Solution) -> None:
+    """A content of -1e-12 or a status of 0.9999999 must reach neither the user nor the next window."""
+    values = solution.values
+    values[problem.integer] = values[problem.integer].round()
+    np.clip(values, problem.lower, problem.upper, out=values)
+    values += 0.0  # turns -0.0 into 0.0

@@ -1,0 +1,68 @@
+"""What a user may ask of a solve."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from numbers import Integral, Real
+from typing import Any, Literal
+
+from energygraph.errors import InputError, UnknownFieldError, did_you_mean
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keywords of ``solve``; see :meth:`energygraph.Model.solve`."""
+
+    solver: str = "highs"
+    mip_gap: float | None = None
+    time_limit: float | None = None
+    threads: int | None = None
+    options: Mapping[str, Any] | None = None
+    pricing: Literal["fixed", "relaxed"] | None = "fixed"
+    approximation_tolerance: float = 1e-6
+    plain: bool = False
+    log: bool = False
+    #: When the time limit runs out, on the monotonic clock.
+    deadline: float = field(default=math.inf, repr=False)
+
+    def __post_init__(self) -> None:
+        rules = {
+            "solver": (isinstance(self.solver, str), "a name such as 'highs' or 'cbc'"),
+            "mip_gap": (self.mip_gap is None or _is_within(self.mip_gap, 0, 1), "a share from 0 to 1"),
+            "time_limit": (self.time_limit is None or _is_within(self.time_limit, 1e-12, math.inf), "seconds above 0"),
+            "threads": (self.threads is None or _is_count(self.threads), "a whole number of at least 1"),
+            "options": (self.options is None or isinstance(self.options, Mapping), "a dict"),
+            "pricing": (self.pricing in ("fixed", "relaxed", None), "'fixed', 'relaxed' or None"),
+            "approximation_tolerance": (_is_within(self.approximation_tolerance, 1e-12, 1), "a share above 0"),
+        }
+        for name, (holds, wanted) in rules.items():
+            if not holds:
+                raise InputError(f"{name} must be {wanted}, not {getattr(self, name)!r}")
+
+    @classmethod
+    def from_keywords(cls, solver: str, keywords: Mapping[str, Any]) -> "Settings":
+        known = [item.name for item in fields(cls) if item.repr]
+        for name in keywords:
+            if name not in known:
+                raise UnknownFieldError(f"solve has no keyword {name!r}{did_you_mean(name, known)}")
+        return cls(solver, **keywords)
+
+    def started(self) -> "Settings":
+        """These settings with the clock running, so that all the solves of one window share the time limit."""
+        return replace(self, deadline=time.monotonic() + (self.time_limit or math.inf))
+
+    def unhurried(self) -> "Settings":
+        return replace(self, deadline=math.inf)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+
+def _is_within(value: Any, low: float, high: float) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high
+
+
+def _is_count(value: Any) -> bool:
+    return isinstance(value, Integral) and _is_within(value, 1, math.inf)
