@@ -60,7 +60,7 @@ def fingerprint(system):
     nodes = [item for item in system if isinstance(item, eg.Node)]
     index = system.timeindex
     return {
-        "time": ([stamp.isoformat() for stamp in (*index, system.end)], index.dtype, index.freq),
+        "time": ([stamp.isoformat() for stamp in (*index, system.end)], index.dtype, index.freq, index.name),
         "order": [item.label for item in system],
         "edges": [[tuple(getattr(end, "label", end) for end in edge[:2]) for edge in node.edges()] for node in nodes],
         **{key: _plain(part) for key, part in snapshot.parts.items()},

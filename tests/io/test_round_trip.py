@@ -137,7 +137,7 @@ def hours(start, periods=5, freq="h", **options):
         (hours("2030-01-01", tz="Etc/GMT+5"), None),
         (hours("2030-01-01", freq="MS"), None),
         (hours("2030-01-01", freq="250ms", unit="ns"), None),
-        (hours("1890-01-01", unit="s"), None),
+        (hours("1890-01-01", unit="s", name="=when"), None),
         (hours("2030-01-01", 1), None),
         (hours("2030-01-01"), "2030-01-02"),
         (hours("2030-01-01", 9, tz="UTC")[[0, 1, 5]], "2030-01-01 05:15"),

@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 from datetime import tzinfo
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,7 @@ from energygraph.io.tables.text import Text
 from energygraph.io.tables.writing import Cell
 
 TIME = "time"
-TIME_SETTINGS = ("timezone", "end", "frequency", "resolution")
+TIME_SETTINGS = ("timezone", "end", "frequency", "resolution", "index_name")
 _RESOLUTIONS, _USUAL_RESOLUTION = ("s", "ms", "us", "ns"), "us"
 
 
@@ -43,6 +42,7 @@ def time_settings(starts: pd.DatetimeIndex, end: pd.Timestamp) -> dict[str, Cell
         "end": None if implied else end.isoformat(" "),
         "frequency": frequency,
         "resolution": None if starts.unit == _USUAL_RESOLUTION else starts.unit,
+        "index_name": Text(starts.name) if isinstance(starts.name, str) else None,
     }
 
 
@@ -66,7 +66,7 @@ def _zone_name(zone: tzinfo) -> str:
     )
 
 
-def read_stamps(table: Table, layout: Layout, settings: Settings, dayfirst: bool | None) -> pd.DatetimeIndex:
+def _read_stamps(table: Table, layout: Layout, settings: Settings, dayfirst: bool | None) -> pd.DatetimeIndex:
     """The rising stamps of a table, in the zone and resolution of the settings."""
     zone, resolution = settings.get("timezone"), settings.get("resolution") or _USUAL_RESOLUTION
     try:
@@ -90,7 +90,7 @@ def read_axis(
     table: Table, layout: Layout, settings: Settings, dayfirst: bool | None
 ) -> tuple[pd.DatetimeIndex, pd.Timestamp]:
     """The starts of the steps, and the end of the last."""
-    starts = read_stamps(table, layout, settings, dayfirst)
+    starts = _read_stamps(table, layout, settings, dayfirst)
     with table.locating(layout.time):
         end = _implied_end(starts) if settings.get("end") is None else _given_end(starts, settings, dayfirst)
     if frequency := settings.get("frequency"):
@@ -99,7 +99,8 @@ def read_axis(
         except ValueError:
             cause = f"the stamps do not have the frequency {frequency!r}; correct them, or remove this row"
             raise settings.error("frequency", cause) from None
-    return starts, end
+    exact_end = end.as_unit(starts.unit) if end.as_unit(starts.unit) == end else end
+    return starts.rename(settings.get("index_name")), exact_end
 
 
 def _implied_end(starts: pd.DatetimeIndex) -> pd.Timestamp:
@@ -118,7 +119,7 @@ def _implied_end(starts: pd.DatetimeIndex) -> pd.Timestamp:
     return starts[-1] + usual
 
 
-def _given_end(starts: pd.DatetimeIndex, settings: Settings, dayfirst: bool | None) -> Any:
+def _given_end(starts: pd.DatetimeIndex, settings: Settings, dayfirst: bool | None) -> pd.Timestamp:
     try:
         end = to_instants(to_stamps([settings.get("end") or ""], dayfirst=dayfirst), starts.tz)[0]
     except CellError as fault:

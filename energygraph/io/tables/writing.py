@@ -12,7 +12,7 @@ from energygraph.errors import InputError
 from energygraph.io.reading import limits
 from energygraph.io.tables.text import Text, for_csv, for_workbook
 
-#: A plain ``str`` is a word of the format and is written as it is. None is an empty cell.
+#: A plain ``str`` is a word of the format and is written as it is. None and NaN are empty cells.
 Cell: TypeAlias = Text | str | float | bool | datetime | None
 
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_576, 16_384
@@ -43,7 +43,7 @@ def write_csv_files(folder: Path, sheets: Mapping[str, Sheet], source: str) -> N
 
 def _csv_cell(cell: Cell) -> str:
     if isinstance(cell, float):
-        return repr(float(cell)).removesuffix(".0")
+        return "" if math.isnan(cell) else repr(float(cell)).removesuffix(".0")
     if isinstance(cell, Text):
         return for_csv(cell)
     if isinstance(cell, bool):
@@ -98,6 +98,8 @@ def _workbook_cell(page: Any, cell: Cell) -> Any:
         return _typed(page, _workbook_text(cell), "s")
     if not isinstance(cell, float) or (cell.is_integer() and 0 < abs(cell) < 1e15):
         return cell
+    if math.isnan(cell):
+        return None
     # openpyxl would write 16 digits, and a float may need 17.
     return _typed(page, repr(float(cell)), "n" if math.isfinite(cell) else "s")
 

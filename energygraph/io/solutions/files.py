@@ -1,0 +1,47 @@
+"""Saving and loading results."""
+
+import math
+from os import PathLike
+
+from energygraph.io.solutions.record import MEMBERS, RECORD_TABLES, ROLLING, read_record, record_sheets
+from energygraph.io.solutions.reports import REPORTS, report_sheets
+from energygraph.io.tables.faults import Faults
+from energygraph.io.tables.saving import save_tables
+from energygraph.io.tables.settings import RESULTS, SETTINGS, Settings, settings_sheet
+from energygraph.io.tables.store import open_store
+from energygraph.io.tables.times import time_settings
+from energygraph.results.record import Record
+from energygraph.results.results import Results
+
+
+def save_results(record: Record, path: str | PathLike[str]) -> None:
+    results = Results(record)  # the user may have changed the tables of theirs
+    settings = {
+        "objective": results.objective,
+        "members": sum(len(table.keys) for table in record.tables.values()),
+        ROLLING: record.is_rolling,
+        **time_settings(record.time.starts, record.time.boundaries[-1]),
+    }
+    sheets = {**report_sheets(results), SETTINGS: settings_sheet(RESULTS, settings), **record_sheets(record)}
+    save_tables(path, sheets, kind=RESULTS, known=[*REPORTS, SETTINGS, *RECORD_TABLES])
+
+
+def load_results(path: str | PathLike[str]) -> Results:
+    """Read results that :meth:`Results.save` wrote to a folder or workbook.
+
+    :raises InputError: If they are missing, damaged or of a newer version.
+    """
+    with open_store(path) as store:
+        settings = Settings(store, Faults())
+        settings.check_format(RESULTS)
+        if not settings.is_of(RESULTS):
+            raise settings.error("format", f"these are not saved results, whose setting 'format' is {RESULTS!r}")
+        record = read_record(store, settings)
+        results = Results(record)
+        if settings.number("members") != sum(len(table.keys) for table in record.tables.values()):
+            raise settings.error("members", f"{MEMBERS} has another number of members, so it was changed or cut short")
+        # Spreadsheets keep 15 digits, and costs may cancel.
+        rounding = 1e-9 * results.costs.abs().to_numpy().sum()
+        if not math.isclose(settings.number("objective") or 0, results.objective, abs_tol=rounding + 1e-9):
+            raise settings.error("objective", f"the record's costs add up to {results.objective}, so it was changed")
+    return results
