@@ -22,6 +22,7 @@ from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
 from energygraph.io.reading import read_series
+from energygraph.io.solutions.files import load_results
 from energygraph.io.systems.loading import load
 from energygraph.model import Model
 from energygraph.results.results import Results
@@ -58,6 +59,7 @@ __all__ = [
     "__version__",
     "fix_capacities",
     "load",
+    "load_results",
     "read_series",
 ]
 

@@ -2,6 +2,7 @@
 
 import warnings
 from functools import cached_property
+from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
@@ -188,6 +189,15 @@ class Results:
         """
         self._need_duals()
         return self._named(name, DUAL, "constraint or variable")
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a folder of CSV tables, or a workbook if ``path`` ends in ``.xlsx``, which :func:`load_results` reads.
+
+        Results saved earlier are replaced; any other file, or folder that is not empty, is refused.
+        """
+        from energygraph.io.solutions.files import save_results
+
+        save_results(self._record, path)
 
     def _named(self, name: Any, prefix: str, what: str) -> Any:
         name = getattr(name, "name", name)

@@ -90,11 +90,16 @@ def read_record(store: Store, settings: Settings) -> Record:
     time = TimeAxis(*read_axis(by_step, Layout(TIME), settings, None))
     outcomes = _outcomes(tables[WINDOWS], tables[WARNINGS])
     if not outcomes or [0, *(one.stop for one in outcomes)] != [*(one.start for one in outcomes), len(time)]:
-        raise tables[WINDOWS].error(f"the windows do not cover the {len(time)} steps of {BY['step']}; is one cut short?")
+        raise tables[WINDOWS].error(
+            f"the windows do not cover the {len(time)} steps of {BY['step']}; is one cut short?"
+        )
     if len(by_window) != len(outcomes):
         raise by_window.error(f"it has {len(by_window)} rows for {len(outcomes)} windows")
     kinds = dict(zip(map(unquoted, tables[NODES].text("label")), tables[NODES].text("kind"), strict=True))
     quantities = _quantities(tables[MEMBERS], {"step": by_step, "window": by_window})
+    ends = {label for key in quantities["flows.flow"].keys for label in key} if "flows.flow" in quantities else set()
+    if unknown := sorted(ends - set(kinds)):
+        raise tables[NODES].error(f"it lacks the node {unknown[0]!r}; is it cut short?")
     return Record(time, kinds, (settings.get(ROLLING) or "").upper() == "TRUE", quantities, outcomes)
 
 

@@ -106,7 +106,7 @@ def stored_fields(kind: type[Part]) -> dict[str, Rule]:
     """The fields that have columns. A label is the key of its row, and edges are rows of flows."""
     return {
         name: rule
-        for name, rule in rules_of(kind).items()  # type: ignore[arg-type]
+        for name, rule in rules_of(kind).items()
         if kind.__dataclass_fields__[name].init
         and rule is not EDGES
         and (name != "label" or not issubclass(kind, Item))
