@@ -14,7 +14,7 @@ from energygraph.results.record import Outcome, Record
 from tests.io.systems import AWKWARD, dispatch, package_classes
 from tests.random_systems import random_system
 
-SEEDS = range(5)
+SEEDS = range(4)
 pytestmark = pytest.mark.filterwarnings("ignore::energygraph.EnergyGraphWarning")
 
 

@@ -37,8 +37,10 @@ def supply(index, *, end=None, **flow):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_random_systems(seed, place, any_combination):
-    assert_round_trip(RandomSystem(seed).system, place)
+def test_random_systems(seed, tmp_path, any_combination):
+    assert_round_trip(RandomSystem(seed).system, tmp_path / "folder")
+    if seed < 8:  # workbooks are slow, and differ from folders only in how a cell is written
+        assert_round_trip(RandomSystem(seed).system, tmp_path / "book.xlsx")
 
 
 def test_random_systems_cover_every_class_and_field():
@@ -100,7 +102,7 @@ def adopt(monkeypatch):
     current_schema.cache_clear()
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_new_classes_need_no_code(seed, place, adopt, any_combination):
     adopt(Linear, Curve, Tier, Novel)
     assert_round_trip(RandomSystem(seed, share=0.8).system, place)

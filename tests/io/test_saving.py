@@ -28,6 +28,14 @@ def test_added_files_are_kept(tmp_path):
         eg.load(tmp_path)
 
 
+def test_added_tables_are_kept(tmp_path):
+    dispatch().save(tmp_path)
+    (tmp_path / "Lines.csv").write_text("mine")
+    with pytest.raises(eg.InputError, match=r"would drop the added tables 'Lines\.csv'"):
+        dispatch().save(tmp_path)
+    assert (tmp_path / "Lines.csv").read_text() == "mine"
+
+
 def test_added_sheets_are_kept(tmp_path):
     dispatch().save(file := tmp_path / "model.xlsx")
     book = openpyxl.load_workbook(file)

@@ -4,10 +4,10 @@ import math
 from os import PathLike
 
 from energygraph.io.solutions.record import MEMBERS, RECORD_TABLES, ROLLING, read_record, record_sheets
-from energygraph.io.solutions.reports import REPORTS, report_sheets
+from energygraph.io.solutions.reports import report_sheets
 from energygraph.io.tables.faults import Faults
 from energygraph.io.tables.saving import save_tables
-from energygraph.io.tables.settings import RESULTS, SETTINGS, Settings, settings_sheet
+from energygraph.io.tables.settings import RESULTS, Settings
 from energygraph.io.tables.store import open_store
 from energygraph.io.tables.times import time_settings
 from energygraph.results.record import Record
@@ -22,8 +22,8 @@ def save_results(record: Record, path: str | PathLike[str]) -> None:
         ROLLING: record.is_rolling,
         **time_settings(record.time.starts, record.time.boundaries[-1]),
     }
-    sheets = {**report_sheets(results), SETTINGS: settings_sheet(RESULTS, settings), **record_sheets(record)}
-    save_tables(path, sheets, kind=RESULTS, known=[*REPORTS, SETTINGS, *RECORD_TABLES])
+    sheets = {**report_sheets(results), **record_sheets(record)}
+    save_tables(path, sheets, kind=RESULTS, settings=settings, read=RECORD_TABLES)
 
 
 def load_results(path: str | PathLike[str]) -> Results:

@@ -12,7 +12,7 @@ from energygraph.results.results import Results
 
 _PRICED = ("prices", "reserve_prices", "shadow_prices")
 #: The attribute of each report, and the header of its first column unless that holds times.
-REPORTS = {
+_REPORTS = {
     "flows": TIME,
     "prices": TIME,
     "storage_content": TIME,
@@ -31,7 +31,7 @@ _SERIES_HEADERS = {"investments": "added", "shadow_prices": "shadow_price"}
 def report_sheets(results: Results) -> dict[str, Sheet]:
     """Those that have anything to show."""
     sheets = {}
-    for name, first in REPORTS.items():
+    for name, first in _REPORTS.items():
         if name in _PRICED and results.pricing is None:
             continue
         content = results.statistics() if name == "statistics" else getattr(results, name)

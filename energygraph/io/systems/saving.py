@@ -21,7 +21,7 @@ from energygraph.io.systems import schema
 from energygraph.io.systems.schema import Shape
 from energygraph.io.systems.series import SeriesWriter
 from energygraph.io.tables.saving import save_tables
-from energygraph.io.tables.settings import SETTINGS, SYSTEM, settings_sheet
+from energygraph.io.tables.settings import SYSTEM
 from energygraph.io.tables.text import Text, quoted
 from energygraph.io.tables.times import time_settings
 from energygraph.io.tables.writing import Cell, Sheet
@@ -30,7 +30,8 @@ _OWN_CLASS = "is a class of your own, and a file holds no code"
 
 
 def save_system(system: EnergySystem, path: str | PathLike[str]) -> None:
-    save_tables(path, _Tables(system).sheets(), kind=SYSTEM, known=schema.current_schema().table_names)
+    tables, settings = _Tables(system), time_settings(system.timeindex, system.end)
+    save_tables(path, tables.sheets(), kind=SYSTEM, settings=settings, read=tables.schema.table_names)
 
 
 @dataclasses.dataclass
@@ -62,7 +63,7 @@ class _Tables:
             raise InputError("the system cannot be saved: " + "; ".join(refusals[:20]))
 
     def sheets(self) -> dict[str, Sheet]:
-        sheets = {SETTINGS: settings_sheet(SYSTEM, time_settings(self.system.timeindex, self.system.end))}
+        sheets = {}
         for shape in self.schema.shapes:
             if (rows := self.rows[shape.name]) or shape is self.schema.flows:
                 used = set(shape.keys).union(*rows)

@@ -18,7 +18,9 @@ _READERS = {SYSTEM: "load", RESULTS: "load_results"}
 _COLUMNS = ("setting", "value")
 
 
-def settings_sheet(kind: str, values: Mapping[str, Cell]) -> Sheet:
+def settings_sheet(kind: str, values: Mapping[str, Cell], tables: Collection[str]) -> Sheet:
+    """``tables`` are the others of the save, which tells them from those that a user adds."""
+    values = {**values, "tables": " ".join(tables)}
     rows = [row for row in {"format": kind, "version": VERSION, **values}.items() if row[1] is not None]
     return Sheet(_COLUMNS, rows, len(rows))
 
@@ -51,6 +53,9 @@ class Settings:
             return InputError(f"{self._path}, table {SETTINGS!r}: {cause}")
         return self._table.error(cause, position=position, column=self._headers["value"])
 
+    def saved_tables(self) -> list[str]:
+        return [SETTINGS, *(self.get("tables") or "").split()]
+
     def is_of(self, kind: str) -> bool:
         return bool(match_name(self.get("format") or "", [kind]))
 
@@ -67,7 +72,7 @@ class Settings:
             raise self.error("version", f"there is no version {version:g} of the format; the first is 1")
 
     def check_names(self, known: Collection[str]) -> None:
-        known = ["format", "version", *known]
+        known = ["format", "version", "tables", *known]
         for position, (name, _) in enumerate(self._rows):
             if name.startswith(NOTE):
                 continue
