@@ -1,5 +1,8 @@
 """Pictures of systems and results. Every function draws on ``ax``, or on a new figure, and returns the Axes."""
 
 from energygraph.plot.network import topology
+from energygraph.plot.series import price_duration, prices, storage_levels
+from energygraph.plot.stack import dispatch
+from energygraph.plot.units import commitment
 
-__all__ = ["topology"]
+__all__ = ["commitment", "dispatch", "price_duration", "prices", "storage_levels", "topology"]

@@ -10,7 +10,7 @@ from scipy.optimize import isotonic_regression
 from energygraph.plot.layers import Slot, chains_of, layer_numbers, ordered_columns, slot_graph
 from energygraph.plot.sketch import BAR_WIDTH, LINE_HEIGHT, RADIUS, Arrangement, Edge, Points, width_between
 
-_ROW_GAP, _PORT_GAP, _LABEL_GAP = 4.0, 5.5, 4.0
+_ROW_GAP, _PORT_GAP, _LABEL_GAP = 6.0, 5.5, 4.0
 _ALONG = np.linspace(0, 1, 24)
 _BEND = np.column_stack([1.5 * _ALONG - 1.5 * _ALONG**2 + _ALONG**3, 3 * _ALONG**2 - 2 * _ALONG**3])
 
@@ -103,7 +103,7 @@ class _Columns:
             max((abs(self.y[a] - self.y[b]) for a in column for b in self.slots.succ[a]), default=0)
             for column in self.columns[:-1]
         ]
-        gaps = np.clip(0.55 * np.array(climbs), 14, 130)
+        gaps = np.clip(0.7 * np.array(climbs) + 10, 14, 140)
         width, height = (self.left + self.right).sum() + gaps.sum(), np.ptp(list(self.y.values())) + 40
         if room is not None:
             gaps += max(0, min(height * room[0] / room[1], 2 * width) - width) / max(len(gaps), 1)

@@ -15,7 +15,9 @@ from energygraph.plot import style
 from energygraph.plot.columns import in_columns
 from energygraph.plot.maps import on_map
 from energygraph.plot.painting import extent, paint
+from energygraph.plot.reading import time_of
 from energygraph.plot.sketch import Edge, Points, sketch_of
+from energygraph.results.results import Results
 
 _SMALLEST_FIGURE, _LARGEST_FIGURE, _LEGEND_INCHES = (5.5, 1.5), (30, 30), 0.55
 
@@ -23,7 +25,7 @@ _SMALLEST_FIGURE, _LARGEST_FIGURE, _LEGEND_INCHES = (5.5, 1.5), (30, 30), 0.55
 def topology(
     system: EnergySystem,
     *,
-    results: Any = None,
+    results: Results | None = None,
     positions: Mapping[Any, Any] | pd.DataFrame | None = None,
     max_nodes: int = 60,
     ax: Axes | None = None,
@@ -70,14 +72,13 @@ def _checked_positions(positions: Any, graph: nx.DiGraph) -> dict[str, Points]:
     return checked
 
 
-def _energies(results: Any, graph: nx.DiGraph) -> dict[Edge, float]:
+def _energies(results: Results, graph: nx.DiGraph) -> dict[Edge, float]:
     """The energy that went from one node to another. A line's negative flow counts for the way back."""
-    flows = results.flows
+    hours, flows = time_of(results).hours, results.flows
     if strangers := set(graph.edges).symmetric_difference(flows.columns):
         source, target = min(strangers)
         raise InputError(f"the results are not of this system: only one has the flow {source!r} -> {target!r}")
-    boundaries = results.storage_content.index
-    hours, power = np.asarray((boundaries[1:] - boundaries[:-1]) / pd.Timedelta(hours=1)), flows.to_numpy()
+    power = flows.to_numpy()
     energies = dict(zip(flows.columns, hours @ power.clip(min=0), strict=True))
     for (source, target), back in zip(flows.columns, -hours @ power.clip(max=0), strict=True):
         energies[target, source] = energies.get((target, source), 0.0) + back

@@ -169,7 +169,7 @@ def _add_legend(ax: Axes, sketch: nx.DiGraph, made: Arrangement, shapes: dict[ty
         entries.append((line, f"Energy {style.number(sample)}"))
     if any_idle:
         entries.append((Line2D([], [], color=_EDGE_GREY, linewidth=THINNEST, linestyle=_IDLE), "Unused"))
-    widest = 30 + 0.55 * FONT_SIZE * np.mean([len(name) for _, name in entries])
+    widest = 26 + 0.55 * FONT_SIZE * np.mean([len(name) for _, name in entries])
     rows = math.ceil(len(entries) / max(1, ax.bbox.width * 72 / ax.figure.dpi // widest))
     spacing = {"ncols": math.ceil(len(entries) / rows), "handletextpad": 0.4, "columnspacing": 1.2, "handlelength": 1.6}
     style.legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=0.4, **spacing)

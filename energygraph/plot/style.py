@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import matplotlib.dates as mdates
@@ -26,6 +26,13 @@ GREY = "#b4bac2"
 PALETTE = ("#3b7cb8", "#e08a3c", "#4a9f6e", "#c9524f", "#8a6bb8", "#3aa9b3", "#c9a227", "#d17aa8", "#8c6d54", "#7d8b99")
 LONGEST_LABEL = 36
 
+# For ticks that are years, months, days, hours, minutes and seconds apart.
+_DATE_FORMATS: dict[str, Any] = {
+    "formats": ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"],
+    "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "", "%Y", "%Y", "%d %b %Y", "%d %b %Y"],
+}
+
 # Readers expect these colours. The first word of this table that a label contains decides.
 _USUAL_COLOURS = {
     "shortage unserved": "#e0202a",
@@ -36,11 +43,12 @@ _USUAL_COLOURS = {
     "nuclear uranium": "#c2679c",
     "lignite": "#8c6d54",
     "coal": "#55595f",
-    "gas ccgt ocgt": "#e08a3c",
+    "gas ccgt ocgt peaker": "#e08a3c",
     "oil": "#7a3b3b",
     "biomass biogas": "#5f9e4f",
     "hydrogen electrolyser": "#3aa9b3",
     "heat": "#c9524f",
+    "others": "#8d949c",
     "demand load": "#c5cbd3",
 }
 
@@ -61,7 +69,7 @@ def time_axis(ax: Axes, boundaries: pd.DatetimeIndex) -> NDArray[np.float64]:
     ax.xaxis_date(zone)
     locator = mdates.AutoDateLocator(tz=zone, minticks=4, maxticks=10)
     ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator, tz=zone))
+    ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator, tz=zone, **_DATE_FORMATS))
     ax.set_xlim(places[0], places[-1])
     ax.set_xlabel(f"Time ({boundaries.tz})" if boundaries.tz else "", **PLAIN)
     return places
@@ -102,9 +110,12 @@ def shorten(label: str) -> str:
     return line if len(line) <= LONGEST_LABEL else f"{line[: half - 1]}…{line[-half:]}"
 
 
-def colours(labels: Iterable[str]) -> dict[str, str]:
-    """A colour for each label: the usual one for wind, solar, coal and so on, and shades where one is needed twice."""
-    usual = {label: _usual_colour(label) for label in labels}
+def colours(labels: Iterable[str], wanted: Mapping[str, str | None] | None = None) -> dict[str, str]:
+    """A colour for each label: the ``wanted`` one (None for any), or the usual one for wind, solar, coal and so on.
+
+    A colour that is needed again comes in another shade.
+    """
+    usual = {label: (wanted or {}).get(label, _usual_colour(label)) for label in labels}
     spare = itertools.cycle(sorted(PALETTE, key=lambda colour: colour in usual.values()))
     uses: Counter[str] = Counter()
     chosen = {}

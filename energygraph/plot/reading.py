@@ -1,0 +1,35 @@
+"""What plots read from results."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from energygraph.errors import InputError, UnknownLabelError, did_you_mean
+from energygraph.graph.part import label_of
+from energygraph.graph.time import TimeAxis
+from energygraph.results.results import Results
+
+
+def time_of(results: Results) -> TimeAxis:
+    """The steps that the results cover, which after a failed rolling run are not all of the system's."""
+    if not isinstance(results, Results):
+        raise InputError(f"results must be the Results of a solve, not {type(results).__name__}")
+    return results._record.time
+
+
+def nodes_of(results: Results, *kinds: str) -> set[str]:
+    """The labels of the nodes that are, or derive from, one of the built-in classes with these names."""
+    return {label for label, kind in results._record.kinds.items() if kind in kinds}
+
+
+def chosen(known: Collection[str], nodes: Any, what: str) -> list[str]:
+    """The labels of one node or of several, each given as the object or its label; all ``known`` ones for None."""
+    nodes = known if nodes is None else nodes
+    labels = [
+        label_of(node) for node in (nodes if isinstance(nodes, Iterable) and not isinstance(nodes, str) else [nodes])
+    ]
+    for label in labels:
+        if not isinstance(label, str) or label not in known:
+            raise UnknownLabelError(f"the results have no {what} of {label!r}{did_you_mean(label, known)}")
+    if not labels:
+        raise InputError(f"there is no {what} to draw")
+    return list(dict.fromkeys(labels))
