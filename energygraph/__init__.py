@@ -17,6 +17,7 @@ from energygraph.graph.flow import Flow
 from energygraph.graph.investment import Investment
 from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.lines import Interconnector, Line
+from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
@@ -46,6 +47,7 @@ __all__ = [
     "Investment",
     "InvestmentBudget",
     "Line",
+    "Market",
     "Model",
     "Node",
     "Reserve",

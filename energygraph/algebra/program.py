@@ -30,6 +30,8 @@ class Program:
         self.costs: list[Expression] = []
         #: Non-linear definitions, by name: one polynomial per member.
         self.polynomials: dict[str, tuple[list[Key], list[Polynomial]]] = {}
+        #: Two rows of columns: pairs of which a plan should use only one.
+        self.opposites = np.zeros((2, 0), dtype=np.int32)
         #: Every variable and named expression, for later blocks to use.
         self.quantities: dict[str, Quantity] = {}
         self._objective: list[tuple[Linear, int]] = []
@@ -89,6 +91,11 @@ class Program:
         self.costs.append(family)
         self._refuse_nan(family, "cost", family.value.constant)
         self.steer(family.value, family.width)
+
+    def add_opposites(self, first: Linear, second: Linear) -> None:
+        """Two variables that undo each other. What they have in common is taken out of the solution."""
+        pairs = [variable.terms[0].columns.ravel() for variable in (first, second)]
+        self.opposites = np.hstack([self.opposites, pairs])
 
     def steer(self, value: Linear, width: int) -> None:
         """Add to the objective, but to no cost that is reported."""

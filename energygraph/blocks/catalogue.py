@@ -13,6 +13,7 @@ from energygraph.blocks import (
     interconnectors,
     limits,
     lines,
+    markets,
     reserves,
     storage_power,
     storage_reach,
@@ -24,6 +25,7 @@ from energygraph.blocks.members import Members
 from energygraph.graph.flow import Flow
 from energygraph.graph.limits import TotalLimit
 from energygraph.graph.lines import Interconnector, Line
+from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, Transformer
 from energygraph.graph.part import Part
 from energygraph.graph.reserve import Reserve
@@ -53,6 +55,7 @@ CLAIMS = [
     Claim("storages", GenericStorage, storage_reach.build),
     Claim("lines", Line, lines.build),
     Claim("interconnectors", Interconnector, interconnectors.build),
+    Claim("markets", Market, markets.build),
     Claim("cash_flows", Flow, cash_flows.build_for_flows, ("cash_flows",)),
     Claim("cash_flows", GenericStorage, cash_flows.build_for_storages, ("cash_flows",)),
     Claim("limits", TotalLimit, limits.build),

@@ -11,6 +11,7 @@ from energygraph.errors import InfeasibleError, SolverError, UnboundedError
 from energygraph.solvers.diagnosis import Diagnosis
 from energygraph.solvers.integer import solve_integer
 from energygraph.solvers.linear import LinearSolver
+from energygraph.solvers.netting import cancel_opposites
 from energygraph.solvers.pricing import with_prices
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.through_pyomo import NEEDS_SCIP, solve_through_pyomo
@@ -46,6 +47,10 @@ class Solver:
         if solution.duals is None and is_linear and (problem.integer.any() or self.needs_pyomo):
             solution = with_prices(problem, solution, ours)
         _tidy(problem, solution)
+        pairs = program.opposites
+        if edits and edits.not_linear:
+            pairs = pairs[:, ~np.isin(pairs, edits.curved_columns).any(axis=0)]
+        cancel_opposites(problem, solution.values, pairs)
         return solution
 
     def _by_arrays(self, problem: Problem, settings: Settings) -> Solution:

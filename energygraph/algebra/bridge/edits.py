@@ -35,6 +35,8 @@ class Edits:
         self.dropped = np.zeros(len(self._base.row_lower), dtype=bool)
         #: What ``problem`` leaves out, since it is not linear.
         self.not_linear: list[str] = []
+        #: The columns that those parts mention.
+        self.curved_columns: list[int] = []
         #: Text that tells these edits from others, whatever the order of the columns.
         self.summary: list[str] = []
         self._columns: dict[int, int] = {}
@@ -132,8 +134,7 @@ class Edits:
         if not form.is_linear():
             self.not_linear.append(name)
             self.summary.append(str(form.nonlinear_expr))
-            for variable in form.nonlinear_vars:
-                self.column(variable)
+            self.curved_columns += map(self.column, (*form.nonlinear_vars, *(variable for variable, _ in pairs)))
         self.summary.append(f"{name} {form.constant!r} {[(variable.name, factor) for variable, factor in pairs]}")
         return [(self.column(variable), factor) for variable, factor in pairs]
 
