@@ -8,6 +8,7 @@ from energygraph.algebra.window import HOURS_TOLERANCE
 from energygraph.blocks.block import Block
 from energygraph.blocks.capacity import is_invested
 from energygraph.blocks.members import Members
+from energygraph.blocks.restarts import add_restarts
 from energygraph.graph.investment import largest
 
 
@@ -17,6 +18,8 @@ def build(block: Block, flows: Members) -> None:
     add_minimum_times(block, units, status, start, stop)
     add_start_count(block, units.having("maximum_startups"), start)
     add_costs(block, units, status, start, stop)
+    if cooling := units.having("startup_costs_by_downtime"):
+        add_restarts(block, cooling, start, stop)
     for name, switch in {"online": status, "started": start, "stopped": stop}.items():
         add_switched_capacity(block, flows, name, switch)
 
@@ -49,8 +52,10 @@ def add_minimum_times(block: Block, units: Members, status: Quantity, start: Qua
 
 
 def add_start_count(block: Block, units: Members, start: Quantity) -> None:
-    r"""``maximum_startups`` holds over the run: :math:`\sum_t v_t \le N`."""
-    block.total("maximum_startups", start.of(units), upper=units.maximum_startups, whole=True)
+    r"""``maximum_startups`` holds over the run: :math:`\sum_t v_t \le N`. For fractions it is ``relaxed_startups``."""
+    whole, relaxed = units.where(lambda unit: not unit.relaxed), units.having("relaxed")
+    block.total("maximum_startups", start.of(whole), upper=whole.maximum_startups, whole=True)
+    block.total("relaxed_startups", start.of(relaxed), upper=relaxed.maximum_startups)
 
 
 def add_costs(block: Block, units: Members, status: Quantity, start: Quantity, stop: Quantity) -> None:

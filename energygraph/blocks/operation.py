@@ -8,6 +8,7 @@ from energygraph.algebra.linear import Floats, Linear, Mask
 from energygraph.blocks.block import Block
 from energygraph.blocks.flows import shares
 from energygraph.blocks.members import Members
+from energygraph.graph.flow import Flow
 
 
 class Operation:
@@ -35,6 +36,15 @@ class Operation:
     def most(self) -> Floats:
         return self._shares[1]
 
+    @cached_property
+    def is_whole(self) -> Mask:
+        return self.flows.each(has_whole_status) == 1
+
+    @cached_property
+    def most_before(self) -> Floats:
+        """The most share in the step before."""
+        return self.earlier("most", self.most, before=self.flows.get("initial_output", 0))
+
     @property
     def has_previous(self) -> Mask:
         """Where the flow of the step before is known."""
@@ -55,6 +65,11 @@ class Operation:
 
     def _limit(self, name: str) -> Floats:
         return self.flows.each(lambda flow: getattr(flow.commitment, name, None))
+
+
+def has_whole_status(flow: Flow) -> bool:
+    """Whether it is either on or off. Only then do the rows that tighten the relaxation leave all plans as they are."""
+    return flow.commitment is not None and not flow.commitment.relaxed
 
 
 def scaled(capacity: Linear, share: Floats) -> Linear:

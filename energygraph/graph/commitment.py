@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
+from energygraph.graph.curves import Points, rise
 from energygraph.graph.part import Fault, Part
 from energygraph.graph.values import Amount, Amounts, Count, Limit, Numbers, Shares
 
@@ -17,6 +20,8 @@ class Commitment(Part):
     :param minimum_uptime: Hours that it stays on after a start.
     :param minimum_downtime: Hours that it stays off after a stop.
     :param startup_costs: Cost of one start.
+    :param startup_costs_by_downtime: Pairs of hours off and the cost of a start after at least so long, from hot to
+        cold. The first also holds for shorter times. They add to ``startup_costs``.
     :param shutdown_costs: Cost of one stop.
     :param activity_costs: Cost of each hour on.
     :param startup_limit: Most flow in the first step on, as a share of capacity. Gradient limits do not apply there.
@@ -31,6 +36,7 @@ class Commitment(Part):
     minimum_uptime: Amount = 0
     minimum_downtime: Amount = 0
     startup_costs: Numbers = 0
+    startup_costs_by_downtime: Points = ()
     shutdown_costs: Numbers = 0
     activity_costs: Numbers = 0
     startup_limit: Amounts | None = None
@@ -43,3 +49,7 @@ class Commitment(Part):
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         yield Fault((self.must_run != 0) & (self.must_run != 1), "must_run is neither 0 nor 1")
+        if points := self.startup_costs_by_downtime:
+            yield Fault(not rise(points), "startup_costs_by_downtime must be in the order of rising hours")
+            falls = (np.diff([cost for _, cost in points]) < 0).any()
+            yield Fault(falls, "startup_costs_by_downtime must not fall as the hours rise")

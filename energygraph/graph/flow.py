@@ -8,7 +8,8 @@ import numpy as np
 
 from energygraph.graph.cash_flow import CashFlow
 from energygraph.graph.commitment import Commitment
-from energygraph.graph.investment import Capacity, largest
+from energygraph.graph.curves import Points, bends, curve_faults, rise
+from energygraph.graph.investment import Capacity, Investment, largest
 from energygraph.graph.part import Fault, Part
 from energygraph.graph.values import Amount, Amounts, Limits, Numbers, Positive
 
@@ -26,6 +27,7 @@ _NEED_A_CAPACITY = (
     "commitment",
     "ramp_frequency",
     "initial_output",
+    "cost_curve",
 )
 
 
@@ -34,6 +36,8 @@ class Flow(Part):
 
     :param nominal_capacity: A power or an :class:`Investment`. Without it the flow has no upper limit.
     :param variable_costs: Cost per unit of energy; negative for a revenue.
+    :param cost_curve: Pairs of a share of capacity and the cost per hour there, from ``minimum`` to ``maximum``. They
+        are joined by straight lines and add to ``variable_costs``. Nothing is paid while off, or at a capacity of 0.
     :param minimum: Least flow, as a share of capacity.
     :param maximum: Most flow, as a share of capacity; 1 if not given.
     :param fix: The flow itself, as a share of capacity, in place of ``minimum`` and ``maximum``.
@@ -50,6 +54,7 @@ class Flow(Part):
 
     nominal_capacity: Capacity | None = None
     variable_costs: Numbers = 0
+    cost_curve: Points = ()
     minimum: Amounts = 0
     maximum: Amounts | None = None
     fix: Amounts | None = None
@@ -82,6 +87,16 @@ class Flow(Part):
                 yield Fault(True, f"{name} needs a maximum on the Investment")
         if self.commitment is not None:
             yield from self._commitment_faults(self.commitment)
+        if self.cost_curve:
+            yield from self._cost_curve_faults()
+
+    def _cost_curve_faults(self) -> Iterator[Fault]:
+        yield from curve_faults("cost_curve", self.cost_curve, *share_range(self))
+        invested = isinstance(self.nominal_capacity, Investment)
+        yield Fault(invested, "cost_curve is in money per hour for one size, so it cannot go with an Investment")
+        if self.commitment and self.commitment.relaxed and rise(self.cost_curve):
+            falls = (bends(self.cost_curve) < 0).any()
+            yield Fault(falls, "cost_curve is not convex and needs binaries, so it cannot go with commitment.relaxed")
 
     def _commitment_faults(self, commitment: Commitment) -> Iterator[Fault]:
         least = np.asarray(share_range(self)[0]) * (1 - 1e-12)
