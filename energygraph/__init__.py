@@ -3,6 +3,7 @@
 import importlib
 from typing import TYPE_CHECKING
 
+from energygraph import markets
 from energygraph.errors import (
     EnergyGraphError,
     EnergyGraphWarning,
@@ -19,6 +20,7 @@ from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
+from energygraph.graph.plants import CurtailableSource, ExtractionTurbineCHP, OffsetTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
@@ -35,10 +37,12 @@ __all__ = [
     "Bus",
     "CashFlow",
     "Commitment",
+    "CurtailableSource",
     "EmissionLimit",
     "EnergyGraphError",
     "EnergyGraphWarning",
     "EnergySystem",
+    "ExtractionTurbineCHP",
     "Flow",
     "GenericStorage",
     "InfeasibleError",
@@ -50,6 +54,7 @@ __all__ = [
     "Market",
     "Model",
     "Node",
+    "OffsetTransformer",
     "Reserve",
     "Results",
     "RollingHorizon",
@@ -62,6 +67,7 @@ __all__ = [
     "fix_capacities",
     "load",
     "load_results",
+    "markets",
     "read_series",
 ]
 

@@ -16,6 +16,7 @@ from energygraph.blocks import (
     lines,
     markets,
     reserves,
+    sources,
     storage_power,
     storage_reach,
     storages,
@@ -29,6 +30,7 @@ from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, Transformer
 from energygraph.graph.part import Part
+from energygraph.graph.plants import CurtailableSource
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 
@@ -51,6 +53,7 @@ CLAIMS = [
     Claim("gradients", Flow, gradients.build, gradients.FIELDS),
     Claim("cost_curves", Flow, cost_curves.build, ("cost_curve",)),
     Claim("buses", Bus, buses.build),
+    Claim("sources", CurtailableSource, sources.build),
     Claim("transformers", Transformer, transformers.build),
     Claim("storages", GenericStorage, storages.build),
     Claim("storages", GenericStorage, storage_power.build),

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from energygraph.algebra.linear import Floats, Linear
-from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
 from energygraph.blocks.operation import scaled
+from energygraph.graph.reserve import moved_by
 from energygraph.graph.snapshot import Key
 
 _COMPLAINTS = ("reserve {member} is {amount} short", "")
@@ -20,7 +20,7 @@ class Bids:
     """One member for each product and provider. Its key is the product's label and the provider's key."""
 
     members: Members
-    power: Quantity
+    power: Linear
     providers: Members
     #: For each bid, the position of its provider.
     provider: Any
@@ -54,9 +54,7 @@ def add_bids(block: Block, products: Members, name: str, key_length: int) -> Bid
     paid = members.having("price")
     earnings = power.of(paid) * (paid.price * block.time.hours)
     block.cost([key[0] for key in paid.keys], paid, -earnings, bearers=[key[1:] for key in paid.keys])
-    positions: dict[Key, int] = {}
-    provider = np.array([positions.setdefault(key[1:], len(positions)) for key in members.keys], dtype=np.intp)
-    return Bids(members, power, Members(((key, system.parts[key]) for key in positions), block.time), provider)
+    return _gathered(block, members, power, [key[1:] for key in members.keys])
 
 
 def add_requirement(block: Block, products: Members, all_bids: list[Bids]) -> None:
@@ -76,24 +74,24 @@ def add_requirement(block: Block, products: Members, all_bids: list[Bids]) -> No
 def add_room_on_flows(block: Block, bids: Bids) -> None:
     r"""``above`` and ``below`` sum the bids that need room on either side of a flow; see ``headroom``.
 
-    An upward bid needs room above a flow into a bus, and below a flow out of one. ``response_above`` and
-    ``response_below`` limit all bids due within a ``response_time`` :math:`T` by the gradient limit:
+    An upward bid needs room above a flow into a bus, and below a flow out of one. The other flows of a transformer
+    need room in proportion. ``response_above`` and ``response_below`` limit all bids due within a ``response_time``
+    :math:`T` by the gradient limit:
 
     .. math:: \sum_{T_i \le T} r_{i,t} \le T \, g_t \, C u_t
     """
-    draws = np.array([[block.system.owner(key[1:]) != key[1]] for key in bids.members.keys])
-    up, down = bids.covers("up"), bids.covers("down")
-    online = block.find("commitment.online", bids.providers, block["flows.capacity"].of(bids.providers))
+    moves = _moves(block, bids)
+    draws = np.array([[block.system.owner(key[1:]) != key[1]] for key in bids.members.keys])[moves.members.parents]
+    up, down, flows = moves.covers("up"), moves.covers("down"), moves.providers
+    online = block.find("commitment.online", flows, block["flows.capacity"].of(flows)).take(moves.provider)
     sides = {"above": (np.where(draws, down, up), "positive"), "below": (np.where(draws, up, down), "negative")}
     for side, (counts, sign) in sides.items():
-        block.expression(side, bids.providers, bids.total(counts))
-        due = np.where(counts, bids.members.get("response_time", np.inf), np.inf)
-        if np.isfinite(due).any():
-            reach = bids.providers.get(f"{sign}_gradient_limit", np.inf)[bids.provider] * np.where(
-                np.isinf(due), 1, due
-            )
-            limit = scaled(online.take(bids.provider), np.where(np.isinf(due), np.inf, reach))
-            block.rows(f"response_{side}", bids.members, _due_no_later(bids, due[:, 0]) <= limit)
+        block.expression(side, flows, moves.total(counts))
+        due = np.where(counts, moves.members.get("response_time", np.inf), np.inf)
+        if (timed := np.isfinite(due)).any():
+            gradient = flows.get(f"{sign}_gradient_limit", np.inf)[moves.provider]
+            limit = scaled(online, gradient * np.where(timed, due, 1))
+            block.rows(f"response_{side}", moves.members, _due_no_later(moves, due[:, 0]) <= limit, where=timed)
 
 
 def add_demands_on_storages(block: Block, bids: Bids) -> None:
@@ -110,8 +108,28 @@ def add_demands_on_storages(block: Block, bids: Bids) -> None:
         block.expression(f"margin_{way}", storages, bids.total(bids.covers(way) * products.get(f"duration_{way}")))
         block.expression(f"called_{way}", storages, bids.total(products.get(f"deployed_{way}")))
     paid = products.having("deployed_energy_price")
-    bought = bids.power.of(paid) * ((paid.deployed_down - paid.deployed_up) * block.time.hours)
+    bought = bids.power.take(paid.parents) * ((paid.deployed_down - paid.deployed_up) * block.time.hours)
     block.cost("deployed_energy", paid, bought * paid.deployed_energy_price, bearers=[key[1:] for key in paid.keys])
+
+
+def _gathered(block: Block, members: Members, power: Linear, providers: list[Key]) -> Bids:
+    positions: dict[Key, int] = {}
+    provider = np.array([positions.setdefault(key, len(positions)) for key in providers], dtype=np.intp)
+    return Bids(members, power, Members(((key, block.system.parts[key]) for key in positions), block.time), provider)
+
+
+def _moves(block: Block, bids: Bids) -> Bids:
+    """For each bid and each flow with a capacity that it would move, by how much. The key ends with that flow."""
+    system = block.system
+
+    def ratios(key: Key, _: object) -> list[tuple[Key, Any]]:
+        moved = moved_by(key[1:], system).items()
+        return [(key + flow, ratio) for flow, ratio in moved if system.flows[flow].nominal_capacity is not None]
+
+    moves = bids.members.expand(ratios)
+    products = Members(((key, system.parts[key[:1]]) for key in moves.keys), block.time, moves.parents)
+    power = bids.power.take(moves.parents) * moves.each(lambda ratio: ratio)
+    return _gathered(block, products, power, [key[-2:] for key in moves.keys])
 
 
 def _due_no_later(bids: Bids, due: Floats) -> Linear:

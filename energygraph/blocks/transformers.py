@@ -1,29 +1,70 @@
-"""Conversion in fixed proportion."""
+"""How the flows of a transformer follow from each other."""
 
-from collections.abc import Iterator
-
+from energygraph.algebra.linear import Floats
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
-from energygraph.graph.nodes import Transformer
-from energygraph.graph.snapshot import Key
+from energygraph.graph.plants import (
+    ExtractionTurbineCHP,
+    far_end,
+    flows_of,
+    fuel_needs,
+    fuel_power_heat,
+    reference_of,
+)
 
 
 def build(block: Block, transformers: Members) -> None:
-    add_conversion(block, transformers)
+    if proportional := transformers.where(lambda node: not isinstance(node, ExtractionTurbineCHP)):
+        add_conversion(block, proportional)
+    if turbines := transformers.where(lambda node: isinstance(node, ExtractionTurbineCHP)):
+        add_extraction(block, turbines)
 
 
 def add_conversion(block: Block, transformers: Members) -> None:
-    r"""``conversion``: each flow is in proportion to the first input, by the ``conversion_factors`` :math:`\eta`.
+    r"""``conversion``: each flow is in proportion to a reference flow, by the ``conversion_factors`` :math:`\eta`.
 
-    .. math:: f_{e,t} = f_{first,t} \, \eta_{e,t} / \eta_{first,t}
+    .. math:: f_{e,t} = f_{ref,t} \, \eta_{e,t} / \eta_{ref,t} + o_{e,t} \, C_{ref} \, u_t
+
+    The reference is the first input. In an ``OffsetTransformer`` it is the flow with the commitment, and :math:`o` are
+    the ``normed_offsets``.
     """
-    edges = transformers.expand(lambda _, node: list(_factors(node))[1:])
-    firsts = transformers.expand(lambda _, node: [next(_factors(node))])
-    ratio = edges.each(lambda factor: factor) / firsts.each(lambda factor: factor)[edges.parents]
-    block.rows("conversion", edges, block.flow(edges) == block.flow(firsts).take(edges.parents) * ratio)
+    references = transformers.expand(lambda _, node: [(reference_of(node), node)])
+    chosen = dict(zip(transformers.keys, references.keys, strict=True))
+    edges = transformers.expand(lambda key, node: [(edge, node) for edge in flows_of(node) if edge != chosen[key]])
+    ratio = _by_edge(edges, "conversion_factors", 1.0) / _by_edge(references, "conversion_factors", 1.0)[edges.parents]
+    follows = block.flow(references).take(edges.parents) * ratio
+    if (offsets := _by_edge(edges, "normed_offsets", 0.0)).any():
+        follows += block.find("commitment.online", references).take(edges.parents) * offsets
+    block.rows("conversion", edges, block.flow(edges) == follows)
 
 
-def _factors(node: Transformer) -> Iterator[tuple[Key, object]]:
-    factors = node.conversion_factors
-    yield from (((other, node.label), factors.get(other, 1.0)) for other in node.inputs)
-    yield from (((node.label, other), factors.get(other, 1.0)) for other in node.outputs)
+def add_extraction(block: Block, turbines: Members) -> None:
+    r"""``extraction`` gives the fuel :math:`F` of an extraction turbine, and ``back_pressure`` its least power.
+
+    .. math:: \eta_{cond} F_t = P_t + \frac{\eta_{cond} - \eta_P}{\eta_Q} Q_t, \qquad
+        P_t - r^{below}_{P,t} \ge \frac{\eta_P}{\eta_Q} (Q_t + r^{above}_{Q,t})
+
+    :math:`\eta_P` and :math:`\eta_Q` are the efficiencies of power and heat at full extraction.
+    """
+    fuel, power, heat = (_turbine_flows(turbines, position) for position in range(3))
+    burnt = block.flow(power) * power.each(lambda need: need) + block.flow(heat) * heat.each(lambda need: need)
+    block.rows("extraction", turbines, block.flow(fuel) == burnt)
+    least_power = block.flow(power) - block.find("reserves.below", power)
+    most_heat = block.flow(heat) + block.find("reserves.above", heat)
+    block.rows("back_pressure", turbines, least_power >= most_heat * turbines.each(_power_to_heat))
+
+
+def _by_edge(edges: Members, field: str, default: float) -> Floats:
+    """A node's ``{node: value}`` field, for members whose keys are flows and whose objects are that node."""
+    values = edges.expand(lambda key, node: [(key, getattr(node, field, {}).get(far_end(node, key), default))])
+    return values.each(lambda value: value)
+
+
+def _turbine_flows(turbines: Members, position: int) -> Members:
+    """The flows of fuel, power or heat. Each holds the fuel that a unit of it takes."""
+    return turbines.expand(lambda _, node: [(key := fuel_power_heat(node)[position], fuel_needs(node).get(key))])
+
+
+def _power_to_heat(turbine: ExtractionTurbineCHP) -> object:
+    _, power, heat = fuel_power_heat(turbine)
+    return turbine.conversion_factors[power[1]] / turbine.conversion_factors[heat[1]]  # type: ignore[operator]

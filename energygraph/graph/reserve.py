@@ -1,10 +1,11 @@
 """Capacity that is held ready instead of being used."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from energygraph.graph.nodes import FlowName, NodeName
 from energygraph.graph.part import Fault, Item
+from energygraph.graph.plants import moving_with
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.values import Amount, Amounts, Numbers, Positive, Shares
 
@@ -19,7 +20,8 @@ class Reserve(Item):
 
     :param direction: ``"up"`` is readiness to feed in more or take less, ``"down"`` the opposite. With ``"both"``, one
         bid covers the two.
-    :param providers: Flows as ``(source, target)``, and storages. Other nodes stand for their only output.
+    :param providers: Flows as ``(source, target)``, and storages. Other nodes stand for their only output, and a
+        sink for its only input. A transformer's other flows must have room to follow.
     :param requirement: Power to hold ready.
     :param shortfall_costs: Cost per unit missing for an hour. Without it the requirement must be met.
     :param price: Paid per unit held for an hour.
@@ -51,8 +53,8 @@ class Reserve(Item):
                 keys.append(provider)
                 continue
             node = system.nodes[provider]
-            by_output = not isinstance(node, GenericStorage) and len(node.outputs) == 1
-            keys.append((provider, *node.outputs) if by_output else (provider,))
+            flows = [(provider, other) for other in node.outputs] or [(other, provider) for other in node.inputs]
+            keys.append(flows[0] if len(flows) == 1 and not isinstance(node, GenericStorage) else (provider,))
         return keys
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
@@ -92,4 +94,22 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
         return "which belongs to a storage; name the storage, so that its content counts"
     if part.nominal_capacity is None:
         return "which has no nominal_capacity"
+    if any(moving_with(system.nodes[label], key) is None for label in key):
+        return "which does not fix how the other flows of its transformer change; name another of them"
+    if any(system.flows[other].ramp_frequency is not None for other in moved_by(key, system)):
+        return "but a ramp_frequency keeps it from changing when it is called"
     return "but deployed shares apply to storages only" if deployed else None
+
+
+def moved_by(flow: "Key", system: "Snapshot") -> dict["Key", Any]:
+    """A flow and those that follow it through transformers, with the change of each per unit of its own."""
+    moved: dict[Key, Any] = {flow: 1.0}
+    waiting, passed = [flow], set[str]()
+    for key in waiting:
+        for label in sorted(set(key) - passed):
+            passed.add(label)
+            for other, ratio in (moving_with(system.nodes[label], key) or {}).items():
+                if other not in moved:
+                    moved[other] = moved[key] * ratio
+                    waiting.append(other)
+    return moved

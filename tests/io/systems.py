@@ -11,6 +11,7 @@ from energygraph.graph.part import Item, Part
 from energygraph.graph.rules import EDGES, rules_of
 from energygraph.graph.system import snapshot_of
 from energygraph.io.systems.schema import built_in, current_schema, default_of
+from energygraph.markets.template import Template
 
 AWKWARD = [
     *["=A1", "NA", "007", "7", "a/b", "$x$", " x ", "x", "X", "TRUE", "1e5", "1,5", "1.234", "+1", "-1", "@a", "#N/A"],
@@ -152,7 +153,7 @@ class RandomSystem:
 def package_classes(base=Part):
     """The classes that users can make: found without the file format's help."""
     found = set()
-    for kind in base.__subclasses__():
+    for kind in set(base.__subclasses__()) - {Template}:  # a system holds the nodes of a template, not the template
         below = package_classes(kind)
         usable = (kind.__name__ in eg.__all__ or not below) and kind not in (Item, eg.Node)
         found |= below | ({kind} if usable and kind.__module__.startswith("energygraph.") else set())
