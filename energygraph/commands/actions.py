@@ -1,0 +1,75 @@
+"""One function for each command. Its docstring is the command's help."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import energygraph as eg
+from energygraph.commands import outputs, report
+from energygraph.demo import ZONES, market_week, small_model
+
+
+def solve(
+    path: Path, out: Path, window: int | str | None, overlap: int | str | None, checkpoint: Path | None, **settings: Any
+) -> None:
+    """Solve a model and save the results."""
+    outputs.require_apart(out, checkpoint)
+    system = eg.load(path)
+    outputs.require_room_for_results(out)
+    if window is None:
+        results = eg.Model(system).solve(**settings)
+    else:
+        horizon = eg.RollingHorizon(system, window=window, overlap=0 if overlap is None else overlap)
+        results = _roll(horizon, out, checkpoint=checkpoint, **settings)
+    outputs.save_results(results, out)
+    print(report.summary(results))
+    print(f"\nSaved the results in {out}")
+
+
+def _roll(horizon: eg.RollingHorizon, out: Path, **settings: Any) -> eg.Results:
+    try:
+        return horizon.solve(**settings)
+    except (Exception, KeyboardInterrupt) as failure:
+        if (so_far := getattr(failure, "results", None)) is not None:
+            try:
+                place = outputs.save_partial_results(so_far, out)
+                note = f"Saved the results so far ({report.counted(len(so_far.timeindex), 'step')}) in {place}"
+            except eg.EnergyGraphError as error:
+                note = f"warning: {error}"
+            print(note, file=sys.stderr)
+        raise
+
+
+def check(path: Path) -> None:
+    """List all faults in a model, without solving it."""
+    print(f"{path}: no faults in {report.size(eg.load(path))}")
+
+
+def plot(path: Path, out: Path) -> None:
+    """Draw the topology of a model."""
+    system = eg.load(path)
+    outputs.save_picture(out, lambda: eg.plot.topology(system))
+    print(f"Drew {out}")
+
+
+def init(path: Path) -> None:
+    """Write a small model to edit."""
+    if outputs.is_taken(path):
+        raise eg.InputError(f"{path}: it exists already, and is kept; choose another name")
+    system = small_model()
+    system.save(path)
+    print(f"Wrote a model of {report.size(system)} to {path}")
+
+
+def demo(out: Path) -> None:
+    """Solve a generated market week of three zones, and draw it."""
+    topology, dispatch = out / "topology.png", out / "dispatch.png"
+    for picture in (topology, dispatch):
+        outputs.require_room_for_picture(picture)
+    system = market_week()
+    results = eg.Model(system).solve()
+    outputs.save_picture(topology, lambda: eg.plot.topology(system, results=results))
+    outputs.save_picture(dispatch, lambda: eg.plot.dispatch(results, "centre"))
+    print(f"A generated market week of {report.size(system)}, in MW and money per MWh\n")
+    print(report.summary(results, ZONES))
+    print(f"\nDrew {topology} and {dispatch}")
