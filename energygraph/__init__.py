@@ -24,6 +24,7 @@ from energygraph.graph.plants import CurtailableSource, ExtractionTurbineCHP, Of
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
+from energygraph.io.pglib import read_pglib_uc
 from energygraph.io.reading import read_series
 from energygraph.io.solutions.files import load_results
 from energygraph.io.systems.loading import load
@@ -68,6 +69,7 @@ __all__ = [
     "load",
     "load_results",
     "markets",
+    "read_pglib_uc",
     "read_series",
 ]
 
