@@ -20,6 +20,7 @@ from energygraph.blocks import (
     storage_power,
     storage_reach,
     storages,
+    throughput,
     transformers,
 )
 from energygraph.blocks.block import Block
@@ -58,6 +59,7 @@ CLAIMS = [
     Claim("storages", GenericStorage, storages.build),
     Claim("storages", GenericStorage, storage_power.build),
     Claim("storages", GenericStorage, storage_reach.build),
+    Claim("storages", GenericStorage, throughput.build, throughput.FIELDS),
     Claim("lines", Line, lines.build),
     Claim("interconnectors", Interconnector, interconnectors.build),
     Claim("markets", Market, markets.build),

@@ -4,6 +4,7 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats, Linear
 from energygraph.blocks.block import Block
+from energygraph.blocks.burning import burning_may_pay
 from energygraph.blocks.flows import shares
 from energygraph.blocks.members import Members
 from energygraph.blocks.operation import scaled
@@ -32,9 +33,14 @@ def add_exclusion(block: Block, storages: Members) -> None:
     r"""``charge_only`` and ``discharge_only``: where ``exclusive`` holds, the binary ``charging`` picks a direction.
 
     .. math:: f_{i,t} \le P_i \, b_t, \qquad f_{o,t} \le P_o (1 - b_t)
+
+    With ``"where_needed"``, :math:`b_t` may be a fraction in steps in which doing both would lose money: where a market
+    on the bus takes any amount at the price :math:`p_t`, and :math:`(1 - \eta) p_t + c_i + \eta \, c_o > 0`. Here
+    :math:`\eta` is the round-trip efficiency; :math:`c_i` and :math:`c_o` are the costs of charging and discharging.
     """
-    holds = storages.exclusive != 0
-    charging = block.variable("charging", storages, upper=holds, integer=holds)
+    holds = storages.each(lambda storage: isinstance(storage.exclusive, str) or storage.exclusive) != 0
+    needed = storages.each(lambda storage: not isinstance(storage.exclusive, str) or burning_may_pay(block, storage))
+    charging = block.variable("charging", storages, upper=holds, integer=holds & (needed != 0))
     most_in, most_out = most_power(storages, storages.input_flows()), most_power(storages, storages.output_flows())
     block.rows("charge_only", storages, block.inflow(storages) <= charging * most_in, where=holds)
     block.rows("discharge_only", storages, block.outflow(storages) <= (1 - charging) * most_out, where=holds)

@@ -200,7 +200,7 @@ class Checker:
 
 def alternative_for(rules: tuple[Rule, ...], value: Any) -> Rule:
     """The alternative of a union that a value is meant for; if none, the first, which will then complain."""
-    shapes = {"none": type(None), "mapping": Mapping, "tuple": tuple | list, "text": str, "flag": bool}
+    shapes = {"none": type(None), "mapping": Mapping, "tuple": tuple | list, "text": str, "choice": str, "flag": bool}
     for rule in rules:
         if isinstance(value, rule.detail if rule.kind == "part" else shapes.get(rule.kind, ())):  # type: ignore[arg-type]
             return rule

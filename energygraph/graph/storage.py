@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -35,8 +35,14 @@ class GenericStorage(Node):
     :param natural_inflow: Power that arrives by itself. Any part of it can be spilled.
     :param spill_costs: Cost per unit of energy spilled.
     :param exclusive: Forbid charging and discharging in one step, with a binary variable. A series of 0 and 1 forbids
-        it in some steps only.
+        it in some steps only. ``"where_needed"`` gives the same optimum as True, but has no binary in steps in which a
+        :class:`Market` on its bus makes doing both a loss. It cannot see constraints that you add yourself.
     :param shared_power_limit: Most power for charging, discharging and all reserves together.
+    :param throughput_costs: Cost per unit of throughput: the energy that the outputs and called reserves deliver.
+    :param initial_throughput: Throughput before the run. If given, results have the ``cumulative_throughput``.
+    :param throughput_limit: Most throughput by the end of the run, with the initial one.
+    :param annual_throughput_limit: Most throughput per 8760 hours. The run, or each window of a rolling one, gets its
+        share, and loses what it leaves unused.
     :param invest_relation_input_capacity: Capacity of the input per unit of storage capacity.
     :param invest_relation_output_capacity: Capacity of the output per unit of storage capacity.
     :param invest_relation_input_output: Capacity of the input per unit of output capacity.
@@ -56,8 +62,12 @@ class GenericStorage(Node):
     storage_costs: Numbers = 0
     natural_inflow: Amounts | None = None
     spill_costs: Numbers = 0
-    exclusive: Shares | bool = False
+    exclusive: Shares | bool | Literal["where_needed"] = False
     shared_power_limit: Amount | None = None
+    throughput_costs: Numbers = 0
+    initial_throughput: Amount | None = None
+    throughput_limit: Amount | None = None
+    annual_throughput_limit: Amount | None = None
     invest_relation_input_capacity: Positive | None = None
     invest_relation_output_capacity: Positive | None = None
     invest_relation_input_output: Positive | None = None
@@ -74,7 +84,10 @@ class GenericStorage(Node):
             inside = low - 1e-12 <= self.initial_storage_level <= high + 1e-12
             yield Fault(not inside, f"initial_storage_level is outside the storage levels {low:g} to {high:g}")
         yield Fault(self.is_given("spill_costs") and self.natural_inflow is None, "spill_costs needs a natural_inflow")
-        yield Fault((self.exclusive != 0) & (self.exclusive != 1), "exclusive is neither 0 nor 1")
+        if self.throughput_limit is not None and self.initial_throughput is not None:
+            yield Fault(self.initial_throughput > self.throughput_limit, "initial_throughput is above throughput_limit")
+        if not isinstance(self.exclusive, str):
+            yield Fault((self.exclusive != 0) & (self.exclusive != 1), "exclusive is neither 0 nor 1")
         if self.is_given("exclusive") and self.shared_power_limit is None:
             flows = [*self.inputs.values(), *self.outputs.values()]
             unlimited = any(largest(flow.nominal_capacity) == math.inf for flow in flows)

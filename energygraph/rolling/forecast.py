@@ -67,7 +67,7 @@ def _read(system: Snapshot, axis: TimeAxis, name: Any, values: Any) -> Forecast:
         raise InputError(f"the forecast names {' -> '.join(map(repr, key))}, which is not in the system{hint}")
     try:
         holder, slot, parts, check = _locate(system.parts[key], field)
-        if isinstance(values, pd.DataFrame) or holder[slot] is None:
+        if isinstance(values, pd.DataFrame) or isinstance(holder[slot], str | None):
             raise ValueError("needs one series, and an actual value in the system")
         resolved = check.resolve(values, axis)
     except ValueError as complaint:
