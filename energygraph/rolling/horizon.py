@@ -27,8 +27,8 @@ class RollingHorizon:
     """Solves window after window, drops each overlap, and joins what is kept into one :class:`Results`.
 
     :param system: It is read once, here; later changes to it have no effect.
-    :param window: The steps that are kept, as a count or a duration such as ``"24h"``.
-    :param overlap: The steps beyond that are looked at and dropped, likewise.
+    :param window: The steps that are kept, as a count, a duration such as ``"24h"``, or ``"month"`` of the calendar.
+    :param overlap: The steps beyond that are looked at and dropped, as a count or a duration.
     :param until: Keep no step from this time on. Later steps serve only as look-ahead.
     :param storage_values: ``{storage: money per unit of energy}`` for what is left at the end of a window.
     :param storage_targets: ``{storage: level}`` to reach by the end of a window. With a value too, it is no duty:

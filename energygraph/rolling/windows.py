@@ -3,6 +3,7 @@
 from numbers import Integral
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from energygraph.errors import InputError
@@ -17,16 +18,20 @@ class Span(NamedTuple):
 
 def spans(time: TimeAxis, window: Any, overlap: Any, until: Any) -> list[Span]:
     """The last window may be short. A duration that ends inside a step of an uneven axis takes in that step."""
-    window, overlap = _length(window, "window", 1, time), _length(overlap, "overlap", 0, time)
+    monthly = isinstance(window, str) and window == "month"
+    window, overlap = 1 if monthly else length_of(window, "window", 1, time), length_of(overlap, "overlap", 0, time)
+    months = np.asarray(time.starts.year * 12 + time.starts.month)
     end, found, start = _last_boundary(time, until), [], 0
     while start < end:
-        kept_stop = min(max(_after(time, start, window), start + 1), end)
+        after = int(months.searchsorted(months[start], side="right")) if monthly else _after(time, start, window)
+        kept_stop = min(max(after, start + 1), end)
         found.append(Span(start, kept_stop, _after(time, kept_stop, overlap)))
         start = kept_stop
     return found
 
 
-def _length(value: Any, name: str, least: int, time: TimeAxis) -> int | pd.Timedelta:
+def length_of(value: Any, name: str, least: int, time: TimeAxis) -> int | pd.Timedelta:
+    """A count of steps; on an uneven axis, a duration stays one."""
     if isinstance(value, Integral) and not isinstance(value, bool):
         if int(value) < least:
             raise InputError(f"{name} must be at least {least}, not {value}")
