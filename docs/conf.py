@@ -13,7 +13,7 @@ author = "The energygraph developers"
 copyright = author
 release = version = __version__
 
-extensions = ["sphinx.ext.autodoc", "sphinx_gallery.gen_gallery"]
+extensions = ["sphinx.ext.autodoc", "sphinx_gallery.gen_gallery", "formulation"]
 exclude_patterns = ["_build"]
 
 html_theme = "furo"
