@@ -27,11 +27,17 @@ class WindowModel(pyo.ConcreteModel):
     def __init__(self, program: Program) -> None:
         super().__init__(name="energygraph")
         self._link = Link(self, program)
+        self._hours = dict(zip(program.time.steps.tolist(), program.time.hours.tolist(), strict=True))
 
     @property
     def timeindex(self) -> pd.DatetimeIndex:
         """The starts of the ``steps``."""
         return self._link.program.time.timeindex
+
+    @property
+    def hours(self) -> dict[int, float]:
+        """The length of each step, by its number."""
+        return self._hours
 
     def write(self, filename: Any = None, format: Any = None, *arguments: Any, **keywords: Any) -> Any:
         """Write a file such as ``model.lp`` or ``model.mps``, with names like ``flows_flow(wind,power,3)``."""

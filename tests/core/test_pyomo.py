@@ -3,6 +3,7 @@
 import pickle
 
 import highspy
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
@@ -213,3 +214,12 @@ def test_a_node_type_of_ones_own_solves_and_rolls(run):
     assert output(results, "pipe") == approx([0, 4, 3])
     assert results.costs.loc["pipe", "toll"] == approx(4 + 6)
     assert len(eg.Model(system).pipeline.exit) == 3
+
+
+def test_hours_go_by_step_number_in_every_window():
+    def at_most_3_mwh(model):
+        model.cap = pyo.Constraint(model.steps, rule=lambda m, t: cheap(m, t) * m.hours[t] <= 3)
+
+    system = eg.EnergySystem(pd.to_datetime(["2030-01-01 00:00", "2030-01-01 02:00"]), end="2030-01-01 02:30")
+    system.add(market(1, plant("cheap", cost=1), plant("dear", cost=2), demand=9))
+    assert output(roll(system, 1, hook=at_most_3_mwh), "cheap") == approx([1.5, 6])
