@@ -13,6 +13,9 @@ Mask: TypeAlias = NDArray[np.bool_]
 Constant: TypeAlias = float | NDArray[Any]
 Operand: TypeAlias = "Linear | Constant"
 
+#: Up to so many entries, numpy fills an array sooner than it sets up a broadcast view.
+_CHEAP_TO_COPY = 4096
+
 
 class Term(NamedTuple):
     """For each k, adds ``factors[k, t] * x[columns[k, t]]`` to the member ``members[k]`` in step t.
@@ -63,7 +66,7 @@ class Linear:
             raise TypeError("the product of two expressions is not linear")
         factor = grid(factor)
         constant = self.constant * factor
-        terms = [Term(*term[:2], term.factors * _by_member(factor, term.members)) for term in self.terms]
+        terms = [Term(rows, columns, factors * _by_member(factor, rows)) for rows, columns, factors in self.terms]
         return Linear(self.size, terms, constant)
 
     __rmul__ = __mul__
@@ -99,7 +102,7 @@ class Linear:
 
     def take(self, members: Integers) -> "Linear":
         """The members at these positions, which may repeat."""
-        terms = [term.pick(*_matches(term.members, members, self.size)) for term in self.terms]
+        terms = [term.pick(*_matches(term.members, members, self.size)) for term in self.terms if len(members)]
         return Linear(len(members), terms, _by_member(self.constant, members))
 
     def sum_into(self, targets: Integers, size: int) -> "Linear":
@@ -183,7 +186,14 @@ def grid(constant: Any) -> Floats:
 
 
 def stretch(array: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
-    return array if array.shape == shape else np.broadcast_to(array, shape)
+    """The array at this shape, only to be read."""
+    if array.shape == shape:
+        return array
+    if shape[0] * shape[1] > _CHEAP_TO_COPY:
+        return np.broadcast_to(array, shape)
+    stretched = np.empty(shape, array.dtype)
+    stretched[...] = array
+    return stretched
 
 
 def _by_member(array: NDArray[Any], members: Any) -> NDArray[Any]:
@@ -192,14 +202,20 @@ def _by_member(array: NDArray[Any], members: Any) -> NDArray[Any]:
 
 
 def _add_rows(total: Floats, rows: Integers, addends: Floats) -> None:
-    if (rows[1:] > rows[:-1]).all():
+    if _rises(rows):
         total[rows] += addends  # far quicker, but wrong where a row repeats
     else:
         np.add.at(total, rows, addends)
 
 
+def _rises(positions: Integers) -> bool:
+    return len(positions) < 2 or bool((positions[1:] > positions[:-1]).all())
+
+
 def _matches(held: Integers, wanted: Integers, size: int) -> tuple[Integers, Integers]:
     """All pairs of positions (i, j) with ``held[i] == wanted[j]``."""
+    if len(held) == size and _rises(held):  # each member once and in order, as in a variable
+        return wanted, np.arange(len(wanted))
     counts = np.bincount(held, minlength=size)
     order, first, repeats = np.argsort(held, kind="stable"), np.cumsum(counts) - counts, counts[wanted]
     return order[np.repeat(first[wanted], repeats) + count_up(repeats)], np.repeat(np.arange(len(wanted)), repeats)

@@ -1,5 +1,6 @@
 """The time axis of a system, and series aligned to it."""
 
+import copy
 from datetime import timedelta
 from typing import Any
 
@@ -22,6 +23,13 @@ class TimeAxis:
         self.hours: NDArray[np.float64] = np.asarray((self.boundaries[1:] - self.starts) / HOUR, dtype=float)
         #: Hours from the start of the run to each boundary.
         self.elapsed: NDArray[np.float64] = np.asarray((self.boundaries - self.starts[0]) / HOUR, dtype=float)
+
+    def between(self, start: int, stop: int) -> "TimeAxis":
+        """The axis of the steps ``start`` to ``stop - 1``, which need no second check."""
+        part = copy.copy(self)
+        part.starts, part.boundaries = self.starts[start:stop], self.boundaries[start : stop + 1]
+        part.hours, part.elapsed = self.hours[start:stop], self.elapsed[start : stop + 1] - self.elapsed[start]
+        return part
 
     def __len__(self) -> int:
         return len(self.starts)

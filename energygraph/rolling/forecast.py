@@ -39,7 +39,7 @@ def read_forecasts(system: Snapshot, time: Window, given: Any) -> list[Forecast]
         raise InputError(
             f"forecast must return a dict such as {{(source, target, 'fix'): values}}, not {describe(given)}"
         )
-    axis = TimeAxis(time.timeindex, time.run.boundaries[time.stop])
+    axis = time.run.between(time.start, time.stop)
     return [_read(system, axis, name, values) for name, values in given.items()]
 
 
