@@ -20,7 +20,7 @@ from tests.reference.shared import SHARED
 STEP, HOURS, HORIZON = pd.Timedelta("5min"), 1 / 12, 144
 POWER, CAPACITY, EFFICIENCY, LOWEST, HIGHEST, LIFETIME = 50, 100, 0.91, 0.1, 0.9, 365_000
 #: Capital costs and hyperbolic discount rate. Without wear, every forecast price of 0 or less needs a binary.
-OBJECTIVES = {"standard": (0, None), "discounted, with wear": (200_000, 0.4203)}
+OBJECTIVES = {"standard": (0, None), "discounted, with wear": (20_000, 0.05)}
 
 
 def read(days):

@@ -152,3 +152,11 @@ def test_the_joined_plan_is_feasible_never_cheaper_and_optimal_with_full_sight(s
     assert rolled.objective >= best - 1e-6 * abs(best)
     assert quietly(eg.RollingHorizon(system, window=2, overlap=99).solve, mip_gap=0).objective == approx(best)
     assert [repr(item) for item in system] == before
+
+
+def test_windows_of_calendar_months():
+    system = eg.EnergySystem(pd.date_range("2030-12-30", "2031-03-01", freq="D", tz="Europe/Berlin"))
+    system.add(eg.Bus("el"), plant("a", 1))
+    seen = []
+    roll(system, "month", 1, hook=lambda model: seen.append(len(model.steps)))
+    assert seen == [2 + 1, 31 + 1, 28 + 1, 1]
