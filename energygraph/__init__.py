@@ -20,7 +20,7 @@ from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
-from energygraph.graph.plants import CurtailableSource, ExtractionTurbineCHP, OffsetTransformer
+from energygraph.graph.plants import CurtailableSource, ExtractionTurbineCHP, OffsetTransformer, PiecewiseTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
@@ -56,6 +56,7 @@ __all__ = [
     "Model",
     "Node",
     "OffsetTransformer",
+    "PiecewiseTransformer",
     "Reserve",
     "Results",
     "RollingHorizon",

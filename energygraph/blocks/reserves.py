@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from energygraph.algebra.linear import Floats, Linear
+from energygraph.algebra.linear import Floats, Linear, between
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
 from energygraph.blocks.operation import scaled
-from energygraph.graph.reserve import moved_by
+from energygraph.graph.following import moved_by
 from energygraph.graph.snapshot import Key
 
 _COMPLAINTS = ("reserve {member} is {amount} short", "")
@@ -60,14 +60,17 @@ def add_bids(block: Block, products: Members, name: str, key_length: int) -> Bid
 def add_requirement(block: Block, products: Members, all_bids: list[Bids]) -> None:
     r"""``requirement``: the bids ``held`` meet it, or a ``shortfall`` is paid for. The dual gives the reserve's price.
 
-    .. math:: \sum_{providers} r_t + s_t \ge R_t
+    .. math:: \sum_{providers} r_t + s_t = R_t
+
+    A product with a ``price`` may exceed it. In others a surplus would bind its provider for nothing.
     """
     sums = [bids.power.sum_into(bids.members.parents, len(products)) for bids in all_bids]
     held = block.expression("held", products, sums[0] + sums[1])
     required, soft = products.having("requirement"), products.having("shortfall_costs")
     shortfall = block.variable("shortfall", soft)
     block.cost("shortfall", soft, shortfall * (soft.shortfall_costs * block.time.hours))
-    met = held.of(required) + shortfall.among(required) >= required.requirement
+    most = np.where(np.isnan(required.price), required.requirement, np.inf)
+    met = between(required.requirement, held.of(required) + shortfall.among(required), most)
     block.rows("requirement", required, met, complaints=_COMPLAINTS)
 
 

@@ -3,19 +3,25 @@
 from energygraph.algebra.linear import Floats
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
+from energygraph.blocks.part_load import add_curves
+from energygraph.graph.nodes import Transformer
 from energygraph.graph.plants import (
     ExtractionTurbineCHP,
+    PiecewiseTransformer,
     far_end,
     flows_of,
     fuel_needs,
     fuel_power_heat,
     reference_of,
 )
+from energygraph.graph.snapshot import Key
 
 
 def build(block: Block, transformers: Members) -> None:
     if proportional := transformers.where(lambda node: not isinstance(node, ExtractionTurbineCHP)):
         add_conversion(block, proportional)
+    if curved := transformers.where(lambda node: isinstance(node, PiecewiseTransformer)):
+        add_curves(block, curved)
     if turbines := transformers.where(lambda node: isinstance(node, ExtractionTurbineCHP)):
         add_extraction(block, turbines)
 
@@ -26,11 +32,10 @@ def add_conversion(block: Block, transformers: Members) -> None:
     .. math:: f_{e,t} = f_{ref,t} \, \eta_{e,t} / \eta_{ref,t} + o_{e,t} \, C_{ref} \, u_t
 
     The reference is the first input. In an ``OffsetTransformer`` it is the flow with the commitment, and :math:`o` are
-    the ``normed_offsets``.
+    the ``normed_offsets``. A flow with a curve has no such row.
     """
     references = transformers.expand(lambda _, node: [(reference_of(node), node)])
-    chosen = dict(zip(transformers.keys, references.keys, strict=True))
-    edges = transformers.expand(lambda key, node: [(edge, node) for edge in flows_of(node) if edge != chosen[key]])
+    edges = transformers.expand(lambda _, node: [(edge, node) for edge in _in_proportion(node)])
     ratio = _by_edge(edges, "conversion_factors", 1.0) / _by_edge(references, "conversion_factors", 1.0)[edges.parents]
     follows = block.flow(references).take(edges.parents) * ratio
     if (offsets := _by_edge(edges, "normed_offsets", 0.0)).any():
@@ -52,6 +57,11 @@ def add_extraction(block: Block, turbines: Members) -> None:
     least_power = block.flow(power) - block.find("reserves.below", power)
     most_heat = block.flow(heat) + block.find("reserves.above", heat)
     block.rows("back_pressure", turbines, least_power >= most_heat * turbines.each(_power_to_heat))
+
+
+def _in_proportion(node: Transformer) -> list[Key]:
+    reference, curves = reference_of(node), node.curves if isinstance(node, PiecewiseTransformer) else ()
+    return [edge for edge in flows_of(node) if edge != reference and far_end(node, edge) not in curves]
 
 
 def _by_edge(edges: Members, field: str, default: float) -> Floats:

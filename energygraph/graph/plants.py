@@ -1,15 +1,18 @@
 """Sources and transformers whose flows are not simply free, or in fixed proportion."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from energygraph.graph.flow import Flow
+from energygraph.graph.curves import bends, curve_faults
+from energygraph.graph.flow import Flow, share_range
+from energygraph.graph.investment import largest
 from energygraph.graph.nodes import Node, NodeName, Source, Transformer
 from energygraph.graph.part import Fault
-from energygraph.graph.values import Amounts, Numbers, Positives
+from energygraph.graph.values import Amount, Amounts, Numbers, Positives
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot
@@ -55,6 +58,60 @@ class OffsetTransformer(Transformer):
             yield Fault(not single, f"normed_offsets names {label!r}, which is not one input or output")
 
 
+class PiecewiseTransformer(Transformer):
+    """A transformer with part-load efficiency, whose flows follow a reference flow along curves given by points.
+
+    The reference is the one flow that neither ``curves`` nor ``conversion_factors`` names. It needs a capacity.
+
+    :param curves: ``{node: [(reference flow, this flow), ...]}``, both as shares of the reference flow's capacity.
+    :param conversion_factors: ``{node: factor}`` for flows that are a multiple of the reference flow.
+    :param exact: Use a binary at every bend. Otherwise there is none where an input is convex and an output concave,
+        and results warn if the plan gains by wasting energy there.
+    """
+
+    curves: Mapping[NodeName, Sequence[tuple[Amount, Amount]]]
+    exact: bool = False
+
+    def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        faults = [*super().faults(system), *self._naming_faults()]
+        if not any(fault.where for fault in faults):
+            faults = list(self._reference_faults(system))
+        yield from faults
+
+    def _naming_faults(self) -> Iterator[Fault]:
+        yield Fault(not self.curves, "curves is empty")
+        for label, points in self.curves.items():
+            single = (label in self.inputs) != (label in self.outputs)
+            yield Fault(not single, f"curves names {label!r}, which is not one input or output")
+            yield Fault(label in self.conversion_factors, f"both curves and conversion_factors name {label!r}")
+            yield Fault(not points, f"curves[{label!r}] has no points")
+        free = len(_unnamed(self))
+        yield Fault(free != 1, f"curves and conversion_factors must leave out one flow as the reference, not {free}")
+
+    def _reference_faults(self, system: "Snapshot") -> Iterator[Fault]:
+        key = reference_of(self)
+        flow, name = system.flows[key], f"its reference, the {system.describe(key)},"
+        if flow.nominal_capacity is None:
+            yield Fault(True, f"{name} needs a nominal_capacity")
+            return
+        shared = isinstance(system.nodes[far_end(self, key)], PiecewiseTransformer)
+        yield Fault(shared, f"{name} joins two such transformers; put a bus between them")
+        least, most = share_range(flow)
+        if not flow.commitment:  # it cannot be off, so even an outage must lie on the curves
+            most = np.maximum(most, np.finfo(float).tiny)
+        faults = [
+            fault
+            for label, points in self.curves.items()
+            for fault in curve_faults(f"curves[{label!r}]", points, least, most)
+        ]
+        yield from faults
+        if not any(np.any(fault.where) for fault in faults) and any(corners(self).values()):
+            relaxed = bool(flow.commitment and flow.commitment.relaxed)
+            yield Fault(relaxed, f"its curves need binaries, so {name} cannot have commitment.relaxed")
+            unbounded = largest(flow.nominal_capacity) == math.inf
+            yield Fault(unbounded, f"its curves need binaries, so {name} needs a maximum on the Investment")
+
+
 class ExtractionTurbineCHP(Transformer):
     """Combined heat and power that can run anywhere between no heat and full extraction.
 
@@ -94,8 +151,27 @@ def far_end(node: Node, flow: "Key") -> str:
 
 def reference_of(node: Transformer) -> "Key":
     """The flow from which the others follow."""
+    if isinstance(node, PiecewiseTransformer):
+        return _unnamed(node)[0]
     flows = flows_of(node)
     return next(key for key in flows if flows[key].commitment or not isinstance(node, OffsetTransformer))
+
+
+def _unnamed(node: PiecewiseTransformer) -> list["Key"]:
+    return [key for key in flows_of(node) if far_end(node, key) not in {*node.curves, *node.conversion_factors}]
+
+
+def corners(node: PiecewiseTransformer) -> dict[float, bool]:
+    """The ends of the range that all curves cover and the shares at which any bends; true where that takes a binary."""
+    first = max(points[0][0] for points in node.curves.values())
+    last = min(points[-1][0] for points in node.curves.values())
+    found = {first: False, last: False}
+    for label, points in node.curves.items():
+        harmless = 1 if label in node.inputs else -1
+        for (share, _), turn in zip(points[1:-1], bends(points), strict=True):
+            if turn and first < share < last:
+                found[share] = found.get(share, False) or node.exact or bool(turn != harmless)
+    return dict(sorted(found.items()))
 
 
 def fuel_power_heat(plant: ExtractionTurbineCHP) -> tuple["Key", "Key", "Key"]:
@@ -111,15 +187,3 @@ def fuel_needs(plant: ExtractionTurbineCHP) -> dict["Key", Any]:
     factors: Any = plant.conversion_factors
     lost_power = (condensing - factors[power[1]]) / factors[heat[1]]
     return {power: 1 / condensing, heat: lost_power / condensing}
-
-
-def moving_with(node: Node, flow: "Key") -> dict["Key", Any] | None:
-    """By how much the node's other flows rise if this one rises by one unit. None if that is not fixed."""
-    if isinstance(node, ExtractionTurbineCHP):
-        fuel = fuel_power_heat(node)[0]
-        return None if flow == fuel else {fuel: fuel_needs(node)[flow]}
-    if not isinstance(node, Transformer):
-        return {}
-    slopes: dict[Key, Any] = {key: node.conversion_factors.get(far_end(node, key), 1.0) for key in flows_of(node)}
-    own = slopes.pop(flow)
-    return {key: slope / own for key, slope in slopes.items()} if np.all(own) else None

@@ -1,11 +1,13 @@
 """Capacity that is held ready instead of being used."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
+from energygraph.graph.following import UndecidedError, moved_by
+from energygraph.graph.lines import Connection
 from energygraph.graph.nodes import FlowName, NodeName
 from energygraph.graph.part import Fault, Item
-from energygraph.graph.plants import moving_with
+from energygraph.graph.plants import CurtailableSource
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.values import Amount, Amounts, Numbers, Positive, Shares
 
@@ -22,7 +24,7 @@ class Reserve(Item):
         bid covers the two.
     :param providers: Flows as ``(source, target)``, and storages. Other nodes stand for their only output, and a
         sink for its only input. A transformer's other flows must have room to follow.
-    :param requirement: Power to hold ready.
+    :param requirement: Power to hold ready. More is held only if there is a ``price``.
     :param shortfall_costs: Cost per unit missing for an hour. Without it the requirement must be met.
     :param price: Paid per unit held for an hour.
     :param response_time: Hours in which it must be delivered; a flow gives no more than its gradient allows in them.
@@ -78,6 +80,8 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
     part = system.parts.get(key)
     if part is None:
         return "which does not exist"
+    if any(isinstance(system.nodes.get(label), Connection) for label in key):
+        return "which is part of the network, and no plant, load or storage"
     if isinstance(part, GenericStorage):
         flows = [*part.inputs.values(), *part.outputs.values()]
         if any(
@@ -85,6 +89,9 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
             for flow in flows
         ):
             return "whose flows have a commitment or gradient limit, which a storage's bid cannot respect"
+        for label in part.inputs:
+            if isinstance(system.nodes[label], CurtailableSource):
+                return f"which charges from {label!r}, so that charging more or less does not reach the bus"
         if part.shared_power_limit is None and any(flow.nominal_capacity is None for flow in flows):
             return "which needs a shared_power_limit or a nominal_capacity on each flow"
         return None
@@ -94,22 +101,10 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
         return "which belongs to a storage; name the storage, so that its content counts"
     if part.nominal_capacity is None:
         return "which has no nominal_capacity"
-    if any(moving_with(system.nodes[label], key) is None for label in key):
-        return "which does not fix how the other flows of its transformer change; name another of them"
-    if any(system.flows[other].ramp_frequency is not None for other in moved_by(key, system)):
+    try:
+        moved = moved_by(key, system)
+    except UndecidedError as error:
+        return f"which does not settle how the other flows of {error.args[0]!r} change"
+    if any(system.flows[other].ramp_frequency is not None for other in moved):
         return "but a ramp_frequency keeps it from changing when it is called"
     return "but deployed shares apply to storages only" if deployed else None
-
-
-def moved_by(flow: "Key", system: "Snapshot") -> dict["Key", Any]:
-    """A flow and those that follow it through transformers, with the change of each per unit of its own."""
-    moved: dict[Key, Any] = {flow: 1.0}
-    waiting, passed = [flow], set[str]()
-    for key in waiting:
-        for label in sorted(set(key) - passed):
-            passed.add(label)
-            for other, ratio in (moving_with(system.nodes[label], key) or {}).items():
-                if other not in moved:
-                    moved[other] = moved[key] * ratio
-                    waiting.append(other)
-    return moved

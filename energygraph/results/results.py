@@ -15,7 +15,7 @@ from energygraph.graph.snapshot import owner_of
 from energygraph.results import frames, statistics
 from energygraph.results.frames import FLOW_LEVELS
 from energygraph.results.record import DEVIATIONS, DUAL, LUMP_COSTS, SETTLED_COSTS, STEP_COSTS, Record
-from energygraph.results.waste import two_way_use
+from energygraph.results.waste import off_curve, two_way_use
 
 
 class Results:
@@ -72,7 +72,7 @@ class Results:
                 firsts.setdefault(text, outcome.start)
         stamp, rolled = self._record.time.stamp, self._record.is_rolling
         told = [f"{text} (first in the window from {stamp(step)})" if rolled else text for text, step in firsts.items()]
-        return [*told, *two_way_use(self._record)]
+        return [*told, *two_way_use(self._record), *off_curve(self._record)]
 
     @cached_property
     def flows(self) -> pd.DataFrame:

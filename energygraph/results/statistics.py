@@ -46,6 +46,8 @@ def by_node(record: Record) -> pd.DataFrame:
     nodes["full_load_hours"] = flows["full_load_hours"].iloc[outputs_first].groupby(owners[outputs_first]).first()
     for name in ("curtailment", "emissions"):
         nodes[name] = flows[name].groupby(owners).sum(min_count=1)
+    for (label,), energy in _totals(record, "sources.curtailment", record.time.hours).items():
+        nodes.loc[label, "curtailment"] = energy
     nodes[_MONEY] = flows[_MONEY].groupby(owners).sum(min_count=1).reindex(index, fill_value=0.0)
     for name, amounts in (("revenue", _reserve_revenue(record)), ("costs", _costs(record))):
         nodes[name] += [amounts.get((label,), 0.0) for label in index]

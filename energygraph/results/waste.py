@@ -1,7 +1,8 @@
-"""Finds plans that run a storage or a link both ways at once, which no real one can."""
+"""Finds plans that waste energy as no real plant can: by running both ways at once, or by leaving a curve."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -27,5 +28,23 @@ def two_way_use(record: Record) -> Iterator[str]:
             continue
         steps = np.flatnonzero(np.minimum(*sides) > _NEGLIGIBLE)
         if len(steps):
-            when = f"in {len(steps)} of {len(record.time)} steps, first at {record.time.stamp(steps[0])}"
-            yield f"{deed} at once {when}{advice}"
+            yield f"{deed} at once {_when(record, steps)}{advice}"
+
+
+def off_curve(record: Record) -> Iterator[str]:
+    """A transformer is off its curves where it uses a segment although the one before it is not full."""
+    fill, spare = record.table("transformers.curve_fill"), record.table("transformers.curve_spare")
+    skipping = defaultdict[str, Any](bool)
+    for row in range(1, len(fill.keys)):
+        if (flow := fill.keys[row][:2]) == fill.keys[row - 1][:2]:
+            label = next(end for end in flow if record.kinds[end] == "PiecewiseTransformer")
+            noise = _NEGLIGIBLE * np.maximum(10 * (fill.values[row] + spare.values[row]), 1)
+            skipping[label] |= np.minimum(fill.values[row], spare.values[row - 1]) > noise
+    for label, skips in skipping.items():
+        if len(steps := np.flatnonzero(skips)):
+            deed = f"transformer {label!r} is less efficient than its curves"
+            yield f"{deed} {_when(record, steps)}; exact=True forbids that"
+
+
+def _when(record: Record, steps: Any) -> str:
+    return f"in {len(steps)} of {len(record.time)} steps, first at {record.time.stamp(steps[0])}"
