@@ -39,7 +39,8 @@ class Flow(Part):
     :param cost_curve: Pairs of a share of capacity and the cost per hour there, from ``minimum`` to ``maximum``. They
         are joined by straight lines and add to ``variable_costs``. Nothing is paid while off, or at a capacity of 0.
     :param minimum: Least flow, as a share of capacity.
-    :param maximum: Most flow, as a share of capacity; 1 if not given.
+    :param maximum: Most flow, as a share of capacity; 1 if not given. With a commitment, the flow is off in steps in
+        which this is below ``minimum``.
     :param fix: The flow itself, as a share of capacity, in place of ``minimum`` and ``maximum``.
     :param positive_gradient_limit: Most rise per hour, as a share of capacity; ``inf`` lifts it in a step.
     :param negative_gradient_limit: Most fall per hour, likewise.
@@ -77,7 +78,9 @@ class Flow(Part):
             for name in filter(self.is_given, ("minimum", "maximum")):
                 yield Fault(True, f"fix and {name} cannot both be given")
         elif self.is_given("minimum"):
-            yield Fault(np.greater(self.minimum, share_range(self)[1]), "minimum is above maximum")
+            above = np.greater(self.minimum, share_range(self)[1])
+            if self.commitment is None or above.all():  # otherwise these steps are an outage
+                yield Fault(above, "minimum is above maximum")
         if self.full_load_time_min is not None and self.full_load_time_max is not None:
             yield Fault(
                 self.full_load_time_min > self.full_load_time_max, "full_load_time_min is above full_load_time_max"

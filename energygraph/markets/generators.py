@@ -38,7 +38,7 @@ class StorageUnit(Template):
     """
 
     label: str = dataclasses.field(kw_only=False)
-    bus: NodeName = None
+    bus: NodeName | None = None
     energy_capacity: Positive
     max_charge: Amount
     max_discharge: Amount

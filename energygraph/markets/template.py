@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from energygraph.errors import InputError
-from energygraph.graph.part import Part
+from energygraph.graph.part import Part, label_of
 from energygraph.graph.rules import Rule, alternative_for, rules_of
 from energygraph.graph.time import format_stamp
 from energygraph.graph.values import Numeric, describe
@@ -52,6 +52,8 @@ def _checked(rule: Rule, value: Any) -> Any:
         rule = alternative_for(rule.detail, value)
     if rule.kind == "numeric":
         return _numbers(rule.detail, value)
+    if rule.kind == "node" and not isinstance(label_of(value), str):
+        raise ValueError(f"must name a node, not {describe(value)}")
     if rule.kind == "flag" and not (np.isscalar(value) and value in (0, 1)):
         raise ValueError(f"must be True or False, not {describe(value)}")
     if rule.kind == "part" and isinstance(value, list | tuple):
