@@ -59,6 +59,7 @@ class Program:
         self, family: Family, lower: Floats, body: Linear, upper: Floats, where: Any, complaints: tuple[str, str] | None
     ) -> None:
         """``body`` has no constant. Rows that bound nothing on either side are left out."""
+        _refuse_steps(family, body, lower, upper)
         present = stretch(np.atleast_2d(where) & ((lower != -np.inf) | (upper != np.inf)), family.shape)
         everywhere = bool(present.all())
         rows = Entries(
@@ -85,9 +86,11 @@ class Program:
                 self._pieces[piece].append(values if dense else values[used])
 
     def add_expression(self, family: Expression) -> None:
+        _refuse_steps(family, family.value)
         self._register(self.expressions, family)
 
     def add_cost(self, family: Expression) -> None:
+        _refuse_steps(family, family.value)
         self.costs.append(family)
         self._refuse_nan(family, "cost", family.value.constant)
         self.steer(family.value, family.width)
@@ -192,6 +195,13 @@ _PIECES: dict[str, type] = {
 
 def describe_key(key: Key) -> str:
     return repr(key[0]) if len(key) == 1 else repr(key)
+
+
+def _refuse_steps(family: Family, value: Linear, *bounds: Floats) -> None:
+    if not family.per_step:
+        arrays = [*bounds, value.constant, *(array for term in value.terms for array in term[1:])]
+        if any(np.shape(array)[-1] > 1 for array in arrays if np.ndim(array)):
+            raise InputError(f"{family.name} has per_step=False, but varies in time; block.total sums over the steps")
 
 
 def _family_at(families: dict[str, Entries], index: int) -> Entries:

@@ -10,6 +10,7 @@ from energygraph.algebra.linear import Constant, Floats, Linear, Operand, Relati
 from energygraph.algebra.problem import Polynomial
 from energygraph.algebra.program import Program
 from energygraph.algebra.quantity import Keyed, Quantity
+from energygraph.errors import InputError
 from energygraph.graph.snapshot import Key
 
 #: A factor, and the variables of one member with their exponents.
@@ -104,6 +105,8 @@ class Section:
 
         :param whole: The amount is a count, so a share of the upper bound is rounded up.
         """
+        if not isinstance(amount, Quantity):
+            raise InputError(f"{self._full(name)} can only sum a variable, or what block.expression has given a name")
         share, used = (self.time.share_of_rest if pro_rata else 1.0), amount.used
         least, most = (_left_of(as_linear(bound, amount.size), used) * share for bound in (lower, upper))
         if not pro_rata and not self.time.reaches_end:

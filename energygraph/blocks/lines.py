@@ -20,14 +20,20 @@ def build(block: Block, lines: Members) -> None:
 
 
 def add_transfer(block: Block, lines: Members) -> Quantity:
-    r"""``transfer``: the ``power`` :math:`p_t` that leaves the source reaches the target. It has either sign."""
+    r"""``transfer``: the ``power`` :math:`p_t` that leaves the source reaches the target. It has either sign.
+
+    .. math:: p_t = f_{i,t} = f_{o,t}
+    """
     power = block.expression("power", lines, block.inflow(lines))
     block.rows("transfer", lines, block.outflow(lines) == power)
     return power
 
 
 def add_limit(block: Block, lines: Members, power: Quantity, capacity: Quantity) -> None:
-    r"""``limit``: :math:`-M^{reverse}_t C \le p_t \le M_t C`."""
+    r"""``limit``: the power keeps within ``maximum`` one way, and within ``reverse_maximum`` the other.
+
+    .. math:: -M^{reverse}_t C \le p_t \le M_t C
+    """
     forward, backward = available(lines)
     block.rows("limit", lines, between(capacity * -backward, power.of(lines), capacity * forward))
 
@@ -36,6 +42,8 @@ def add_cycles(block: Block, lines: Members, power: Quantity) -> None:
     r"""``cycle``: round each independent cycle, named after the line that closes it, the voltage angles sum to zero.
 
     .. math:: \sum_{l \in cycle} \pm \, x_l \, p_{l,t} = 0
+
+    :math:`x` is the ``reactance``. The sign is that of the line's direction along the cycle.
     """
     loops = block.time.once("lines.cycles", lambda: dict(_cycles(lines.parts)))
     closing = lines.where(lambda line: line.label in loops)

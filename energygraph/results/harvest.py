@@ -16,6 +16,10 @@ from energygraph.results.record import DUAL, LUMP_COSTS, STEP_COSTS, Outcome, Pi
 
 #: Where the objective terms that a user added through Pyomo are booked.
 CUSTOM = ("objective", "custom")
+_COUNTED_IN_FULL = (
+    "the hook's objective has a constant, or a variable that is not indexed by model.steps; each window counts it in "
+    "full, so the costs may include some of the overlap"
+)
 
 
 def harvest(program: Program, solution: Solution, edits: Edits | None) -> Piece:
@@ -28,6 +32,8 @@ def harvest(program: Program, solution: Solution, edits: Edits | None) -> Piece:
         tables |= exchange.own_values(edits)
         own = exchange.own_costs(edits, values)
         objective = edits.sense * (program.problem.objective(values[: len(program.problem.cost)]) + own.sum())
+        if time.kept_stop < time.stop and abs(own[-1]) > 1e-9:
+            solution.warnings.append(_COUNTED_IN_FULL)
         for name, amounts in ((STEP_COSTS, own[None, :-1]), (LUMP_COSTS, own[None, -1:])):
             if amounts.any():
                 costs[name] = Table(

@@ -216,6 +216,61 @@ def test_a_node_type_of_ones_own_solves_and_rolls(run):
     assert len(eg.Model(system).pipeline.exit) == 3
 
 
+@pytest.mark.parametrize("pairs_first", [True, False])
+def test_steps_may_stand_anywhere_in_an_index(pairs_first):
+    def hook(model):
+        pairs = [("a", 7), ("b", 8)]
+        model.fee = pyo.Var(*((pairs, model.steps) if pairs_first else (model.steps, pairs)))
+        for index, fee in model.fee.items():
+            fee.setlb(index[2 if pairs_first else 0])
+        model.objective.expr += sum(model.fee.values())
+
+    results = roll(market(4, plant("a"), demand=1), 2, 1, hook=hook)
+    assert results.objective == approx(2 * (0 + 1 + 2 + 3))
+    assert results.values("fee")["b", 8].tolist() == approx([0, 1, 2, 3])
+
+
+def test_costs_that_cannot_be_cut_at_the_overlap_are_told():
+    def hook(model):
+        model.objective.expr += sum(5 - model.flows.flow["a", "el", step] for step in model.steps)
+
+    system = market(4, plant("a"), demand=1)
+    without_overlap = roll(system, 2, hook=hook)
+    assert (without_overlap.objective, without_overlap.warnings) == (approx(4 * 4), [])
+    with pytest.warns(eg.EnergyGraphWarning, match="may include some of the overlap"):
+        roll(system, 2, 1, hook=hook)
+
+
+@pytest.mark.parametrize("touched_before", [True, False])
+def test_a_change_to_a_built_in_expression_is_refused(model, touched_before):
+    if touched_before:
+        model.half = pyo.Constraint(expr=cheap(model, 0) <= model.flows.capacity["cheap", "el"] / 2)
+        assert model.clone().solve().objective == approx(1800 + 25 * 20)
+        assert pickle.loads(pickle.dumps(model)).solve().objective == approx(1800 + 25 * 20)
+    model.flows.capacity["cheap", "el"] = 70
+    with pytest.raises(eg.InputError, match=r"flows.capacity\[cheap,el\] was changed"):
+        model.solve()
+
+
+@pytest.mark.parametrize(
+    ("declare", "message"),
+    [
+        (lambda block, nodes, flow: block.rows("cap", nodes, flow <= 1, per_step=False), "own.cap has per_step=False"),
+        (lambda block, nodes, flow: block.cost("fee", nodes, flow, per_step=False), "own has per_step=False"),
+        (lambda block, nodes, flow: block.expression("all", nodes, flow, per_step=False), "own.all has per_step=False"),
+        (lambda block, nodes, flow: block.total("cap", flow * 2, upper=1), "own.cap can only sum a variable"),
+    ],
+)
+def test_slips_in_a_block_are_named(declare, message):
+    class Own(eg.Node):
+        @staticmethod
+        def build_block(block, nodes):
+            declare(block, nodes, block.outflow(nodes))
+
+    with pytest.raises(eg.InputError, match=message):
+        eg.Model(market(2, Own("own", outputs={"el": eg.Flow()}), demand=1))
+
+
 def test_hours_go_by_step_number_in_every_window():
     def at_most_3_mwh(model):
         model.cap = pyo.Constraint(model.steps, rule=lambda m, t: cheap(m, t) * m.hours[t] <= 3)

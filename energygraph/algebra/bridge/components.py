@@ -14,6 +14,7 @@ from pyomo.environ import Integers, Reals
 from energygraph.algebra.bridge.grid import Grid, GridSet
 from energygraph.algebra.families import Family
 from energygraph.algebra.linear import stretch
+from energygraph.errors import InputError
 
 if TYPE_CHECKING:
     from energygraph.algebra.bridge.link import Link
@@ -147,6 +148,20 @@ class PolynomialConstraint(ArrayConstraint):
 
 
 class ArrayExpression(_Lazy, IndexedExpression):
+    """It can be read and used. The rows that were built from it hold its terms, and would not follow a change."""
+
+    def __init__(self, link: "Link", family: Family) -> None:
+        super().__init__(link, family)
+        self._as_made = dict[Any, Any]()
+
+    def refuse_changes(self) -> None:
+        for index, entry in self.touched.items():
+            if entry.expr is not self._as_made.get(index):
+                raise InputError(
+                    f"{entry.name} was changed, but the model does not follow a built-in expression; "
+                    "change the system and make a new model, or change bounds and constraints"
+                )
+
     def construct(self, data: Any = None) -> None:
         self._constructed = True
 
@@ -158,7 +173,8 @@ class ArrayExpression(_Lazy, IndexedExpression):
             columns.extend(term.columns[term.members == member, step])
             factors.extend(term.factors[term.members == member, step])
         constant = stretch(family.value.constant, family.shape)[member, step]
-        return self._setitem_when_not_present(index, self.link.sum(columns, factors, constant))
+        self._as_made[index] = self.link.sum(columns, factors, constant)
+        return self._setitem_when_not_present(index, self._as_made[index])
 
 
 class UnwrittenCosts(ScalarExpression):

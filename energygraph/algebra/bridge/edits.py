@@ -58,13 +58,23 @@ class Edits:
         return self._columns[id(variable)]
 
     def step(self, entry: Any) -> int:
-        """The position in the window of an entry whose last index is from ``model.steps``."""
-        component, start = entry.parent_component(), self.link.program.time.start
-        per_step = component.grid.family.per_step if isinstance(component, ArrayVar) else self.is_per_step(component)
-        return int(np.ravel(np.array(entry.index(), dtype=object))[-1]) - start if per_step else TIMELESS
+        """The position in the window of an entry that has an index from ``model.steps``."""
+        if (place := self.place_of_step(entry.parent_component())) is None:
+            return TIMELESS
+        return int(np.ravel(np.array(entry.index(), dtype=object))[place]) - self.link.program.time.start
 
-    def is_per_step(self, component: Any) -> bool:
-        return component.is_indexed() and list(component.index_set().subsets())[-1] is self.model.steps
+    def place_of_step(self, component: Any) -> int | None:
+        """Which part of a component's index is the step, counted from the end."""
+        if isinstance(component, ArrayVar):
+            return -1 if component.grid.family.per_step else None
+        place = -1
+        for subset in reversed(list(component.index_set().subsets())) if component.is_indexed() else ():
+            if subset is self.model.steps:
+                return place
+            if not isinstance(subset.dimen, int):
+                break
+            place -= subset.dimen
+        return None
 
     def _read_components(self) -> None:
         active = list(self.model.component_objects(active=True, descend_into=True))
@@ -72,6 +82,8 @@ class Edits:
             if isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD:
                 self.not_linear.append(f"the {component.ctype.__name__} {component.name}")
         live, built_in = {id(component) for component in active}, [*self.link.rows, *self.link.polynomials]
+        for component in self.link.expressions:
+            component.refuse_changes()
         for component in self.link.rows:
             self._read_rows(component, id(component) in live)
         for component in self.link.polynomials:

@@ -104,13 +104,15 @@ def _every_row(edits: Edits) -> Iterator[tuple[int, Any]]:
 
 
 def _tabulate(edits: Edits, component: Any, read: Callable[[Any], float | None]) -> Table:
-    per_step, time = edits.is_per_step(component), edits.link.program.time
+    place, time = edits.place_of_step(component), edits.link.program.time
+    per_step = place is not None
     members: dict[tuple[Any, ...], Floats] = {}
     for index, entry in component.items():
-        labels = () if index is None else index if isinstance(index, tuple) else (index,)
-        key = tuple(label if type(label) is int else str(label) for label in (labels[:-1] if per_step else labels))
+        labels = [] if index is None else list(index) if isinstance(index, tuple) else [index]
+        position = 0 if place is None else labels.pop(place) - time.start
+        key = tuple(label if type(label) is int else str(label) for label in labels)
         if key not in members:
             members[key] = np.full(len(time) if per_step else 1, np.nan)
-        members[key][labels[-1] - time.start if per_step else 0] = read(entry)
+        members[key][position] = read(entry)
     values = np.array(list(members.values())).reshape(len(members), len(time) if per_step else 1)
     return Table(list(members), values, per_step)

@@ -33,12 +33,14 @@ class Link:
             PolynomialConstraint(self, Family(name, keys, True, len(time)))
             for name, (keys, _) in program.polynomials.items()
         ]
-        named = [ArrayExpression(self, family) for name, family in program.expressions.items() if "._" not in name]
+        self.expressions = [
+            ArrayExpression(self, family) for name, family in program.expressions.items() if "._" not in name
+        ]
         model.steps = pyo.RangeSet(time.start, time.stop - 1)
         model.costs = self.costs = UnwrittenCosts(self)
         self._written_costs: Any = None
         model.objective = pyo.Objective(expr=SumExpression([model.costs]))  # += on the bare costs would write them out
-        for component in (*self.variables.values(), *named, *self.rows, *self.polynomials):
+        for component in (*self.variables.values(), *self.expressions, *self.rows, *self.polynomials):
             _attach(model, component)
 
     def variable(self, column: int) -> Any:
