@@ -21,6 +21,7 @@ from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
 from energygraph.graph.plants import CurtailableSource, ExtractionTurbineCHP, OffsetTransformer, PiecewiseTransformer
+from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
@@ -57,6 +58,7 @@ __all__ = [
     "Node",
     "OffsetTransformer",
     "PiecewiseTransformer",
+    "PolynomialTransformer",
     "Reserve",
     "Results",
     "RollingHorizon",

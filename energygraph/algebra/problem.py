@@ -25,7 +25,7 @@ class Polynomial:
     def evaluate(self, solution: Floats) -> Floats:
         total = np.zeros(len(self.result))
         for factor, powers in self.monomials:
-            total += factor * np.prod([solution[columns] ** exponent for columns, exponent in powers], axis=0)
+            total += factor * np.prod([solution[columns].clip(0) ** power for columns, power in powers], axis=0)
         return total
 
 

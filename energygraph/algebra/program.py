@@ -32,6 +32,8 @@ class Program:
         self.polynomials: dict[str, tuple[list[Key], list[Polynomial]]] = {}
         #: Two rows of columns: pairs of which a plan should use only one.
         self.opposites = np.zeros((2, 0), dtype=np.int32)
+        #: Binaries that only allow something, and that a plan should leave at 0 where it does not use them.
+        self.permits = np.zeros(0, dtype=np.int32)
         #: Every variable and named expression, for later blocks to use.
         self.quantities: dict[str, Quantity] = {}
         self._objective: list[tuple[Linear, int]] = []
@@ -99,6 +101,10 @@ class Program:
         """Two variables that undo each other. What they have in common is taken out of the solution."""
         pairs = [variable.terms[0].columns.ravel() for variable in (first, second)]
         self.opposites = np.hstack([self.opposites, pairs])
+
+    def add_permits(self, *binaries: Linear) -> None:
+        """Binaries that cost nothing and only allow something. Those that the solution does not need become 0."""
+        self.permits = np.concatenate([self.permits, *(binary.terms[0].columns.ravel() for binary in binaries)])
 
     def steer(self, value: Linear, width: int) -> None:
         """Add to the objective, but to no cost that is reported."""

@@ -15,6 +15,8 @@ from energygraph.blocks import (
     limits,
     lines,
     markets,
+    polynomials,
+    ramping,
     reserves,
     sources,
     storage_power,
@@ -32,6 +34,7 @@ from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, Transformer
 from energygraph.graph.part import Part
 from energygraph.graph.plants import CurtailableSource
+from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
 
@@ -52,10 +55,12 @@ CLAIMS = [
     Claim("reserves", Reserve, reserves.build),
     Claim("headroom", Flow, headroom.build),
     Claim("gradients", Flow, gradients.build, gradients.FIELDS),
+    Claim("ramping", Flow, ramping.build, ("ramp_frequency",)),
     Claim("cost_curves", Flow, cost_curves.build, ("cost_curve",)),
     Claim("buses", Bus, buses.build),
     Claim("sources", CurtailableSource, sources.build),
     Claim("transformers", Transformer, transformers.build),
+    Claim("polynomials", PolynomialTransformer, polynomials.build),
     Claim("storages", GenericStorage, storages.build),
     Claim("storages", GenericStorage, storage_power.build),
     Claim("storages", GenericStorage, storage_reach.build),

@@ -1,6 +1,7 @@
-"""Takes out of a plan what two opposite variables, such as buying and selling, have in common."""
+"""Takes out of a plan what is in it by chance: the common part of buying and selling, or a permit that is not used."""
 
 import numpy as np
+from scipy import sparse
 
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import Problem
@@ -12,14 +13,27 @@ def cancel_opposites(problem: Problem, values: Floats, pairs: Integers) -> None:
     """``pairs`` has two rows of columns. A pair stays as it is if a user's own row or cost needs it to."""
     overlap = (values[pairs] - problem.lower[pairs]).min(axis=0)
     free = (overlap > 0) & (problem.cost[pairs].sum(axis=0) >= 0) & ~problem.integer[pairs].any(axis=0)
-    if not free.any():
-        return
-    pairs, overlap = pairs[:, free], overlap[free]
-    effect, activity = problem.matrix[:, pairs[0]] + problem.matrix[:, pairs[1]], problem.matrix @ values
+    if free.any():
+        pairs = pairs[:, free]
+        effect = problem.matrix[:, pairs[0]] + problem.matrix[:, pairs[1]]
+        values[pairs] -= _harmless(problem, values, effect, overlap[free])
+
+
+def return_permits(problem: Problem, values: Floats, permits: Integers) -> None:
+    """Sets these binaries to 0 wherever no row and no cost needs them to be 1."""
+    permits = permits[(values[permits] > problem.lower[permits]) & (problem.cost[permits] >= 0)]
+    if len(permits):
+        amounts = values[permits] - problem.lower[permits]
+        values[permits] -= _harmless(problem, values, problem.matrix[:, permits], amounts)
+
+
+def _harmless(problem: Problem, values: Floats, effect: sparse.csr_array, amounts: Floats) -> Floats:
+    """The amounts, with 0 for those that would break a row. ``effect`` holds what one unit of each adds to the rows."""
+    activity = problem.matrix @ values
     allowed = np.maximum(_miss(problem, activity), 0) + _NEGLIGIBLE
-    while (broken := _miss(problem, activity - effect @ overlap) > allowed).any():
-        overlap[abs(effect).T @ broken > 0] = 0
-    values[pairs] -= overlap
+    while (broken := _miss(problem, activity - effect @ amounts) > allowed).any():
+        amounts[abs(effect).T @ broken > 0] = 0
+    return amounts
 
 
 def _miss(problem: Problem, activity: Floats) -> Floats:

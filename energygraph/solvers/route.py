@@ -11,7 +11,8 @@ from energygraph.errors import InfeasibleError, SolverError, UnboundedError
 from energygraph.solvers.diagnosis import Diagnosis
 from energygraph.solvers.integer import solve_integer
 from energygraph.solvers.linear import LinearSolver
-from energygraph.solvers.netting import cancel_opposites
+from energygraph.solvers.netting import cancel_opposites, return_permits
+from energygraph.solvers.nonlinear.refinement import Refinement
 from energygraph.solvers.pricing import with_prices
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.through_pyomo import NEEDS_SCIP, solve_through_pyomo
@@ -47,15 +48,16 @@ class Solver:
         if solution.duals is None and is_linear and (problem.integer.any() or self.needs_pyomo):
             solution = with_prices(problem, solution, ours)
         _tidy(problem, solution)
-        pairs = program.opposites
-        if edits and edits.not_linear:
-            pairs = pairs[:, ~np.isin(pairs, edits.curved_columns).any(axis=0)]
-        cancel_opposites(problem, solution.values, pairs)
+        curved = edits.curved_columns if edits else []
+        cancel_opposites(
+            problem, solution.values, program.opposites[:, ~np.isin(program.opposites, curved).any(axis=0)]
+        )
+        return_permits(problem, solution.values, program.permits[~np.isin(program.permits, curved)])
         return solution
 
     def _by_arrays(self, problem: Problem, settings: Settings) -> Solution:
         if problem.polynomials:
-            raise SolverError(f"HiGHS cannot take {problem.polynomials[0].description}; {NEEDS_SCIP}")
+            return Refinement(problem, settings).solve()
         if problem.integer.any():
             return solve_integer(problem, settings)
         return self._linear.solve(problem, settings)
