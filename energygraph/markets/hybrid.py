@@ -151,7 +151,7 @@ class Converter(_Component):
         if self.ratios is not None:
             yield Transformer(self.label, inputs=inputs, outputs=outputs, conversion_factors=dict(self.ratios))
         else:
-            yield PolynomialTransformer(self.label, inputs=inputs, outputs=outputs, terms=copy.copy(self.terms) or ())
+            yield PolynomialTransformer(self.label, inputs=inputs, outputs=outputs, terms=copy.copy(self.terms or ()))
 
 
 class Store(Template):

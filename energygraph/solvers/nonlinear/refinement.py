@@ -104,8 +104,8 @@ class Refinement:
         return envelope.size > size
 
     def _hindrance(self, relaxed: Floats) -> str | None:
-        stuck = np.logical_or(*self._wanting(relaxed)) & self._is_wide if self.settings.seconds_left else np.False_
-        return self._needs_limit(stuck) if stuck.any() else None
+        stuck = np.logical_or(*self._wanting(relaxed)) & self._is_wide
+        return self._needs_limit(stuck) if stuck.any() and self.settings.seconds_left else None
 
     def _needs_limit(self, curves: Mask) -> str:
         return (
