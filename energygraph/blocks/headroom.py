@@ -25,12 +25,15 @@ def add_range(block: Block, unit: Operation, out_of_reach: Linear) -> None:
     .. math:: m_t C u_t + r^{below}_t \le f_t \le M_t C u_t - (M_t - SU_t)^+ C v_t - r^{above}_t
 
     For a unit that is either on or off, the term in :math:`v_t` grows to all that its trajectories rule out.
+    A ``cost_curve`` that begins at the minimum makes that row needless.
     """
     floor = unit.online * unit.least + unit.below
     ceiling = unit.online * unit.most - unit.above - out_of_reach
     if unit.started.terms:
         ceiling -= unit.started * np.where(unit.is_whole, 0, unit.most - unit.most_at("startup_limit"))
-    block.rows("minimum", unit.flows, unit.flow >= floor, where=floor.has_variables()[:, None])
+    curve_begins = unit.flows.each(lambda flow: flow.cost_curve[0][0] if flow.cost_curve else -1)
+    unsaid = (curve_begins < unit.least) | unit.below.has_variables()[:, None]
+    block.rows("minimum", unit.flows, unit.flow >= floor, where=floor.has_variables()[:, None] & unsaid)
     block.rows("maximum", unit.flows, unit.flow <= ceiling, where=ceiling.has_variables()[:, None])
 
 
