@@ -27,6 +27,7 @@ from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
 from energygraph.io.pglib import read_pglib_uc
 from energygraph.io.reading import read_series
+from energygraph.io.solph.system import from_oemof
 from energygraph.io.solutions.files import load_results
 from energygraph.io.systems.loading import load
 from energygraph.model import Model
@@ -69,6 +70,7 @@ __all__ = [
     "UnboundedError",
     "__version__",
     "fix_capacities",
+    "from_oemof",
     "load",
     "load_results",
     "markets",

@@ -26,6 +26,7 @@ def add_flow(block: Block, flows: Members, capacity: Quantity) -> None:
     .. math:: m_t \, C \le f_t \le M_t \, C
 
     These are the variable's bounds. Where they move with a decision, the block ``headroom`` states them as rows.
+    An ``integer`` flow takes whole numbers only.
     """
     lower, upper = shares(flows)
     given = flows.each(lambda flow: flow.nominal_capacity if isinstance(flow.nominal_capacity, float) else 1.0)
@@ -35,7 +36,7 @@ def add_flow(block: Block, flows: Members, capacity: Quantity) -> None:
     lower[invested] = lower[flows.having("commitment").parents] = 0
     upper[invested] = np.where(upper[invested] > 0, np.inf, 0)
     before = capacity.among(flows) * flows.get("initial_output", 0) if flows.having("initial_output") else 0.0
-    block.variable("flow", flows, lower=lower, upper=upper, before=before)
+    block.variable("flow", flows, lower=lower, upper=upper, integer=flows.integer != 0, before=before)
 
 
 def add_variable_costs(block: Block, flows: Members) -> None:

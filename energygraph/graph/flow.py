@@ -49,6 +49,7 @@ class Flow(Part):
     :param full_load_time_min: Least energy over the run, in hours at capacity.
     :param full_load_time_max: Most energy over the run, likewise.
     :param emission_factor: Emissions per unit of energy.
+    :param integer: The flow is a whole number in every step.
     :param commitment: A :class:`Commitment`, which lets the flow be off.
     :param cash_flows: A list of :class:`CashFlow`, each reported under its name.
     """
@@ -66,6 +67,7 @@ class Flow(Part):
     full_load_time_min: Amount | None = None
     full_load_time_max: Amount | None = None
     emission_factor: Numbers | None = None
+    integer: bool = False
     commitment: Commitment | None = None
     cash_flows: Sequence[CashFlow] = ()
 

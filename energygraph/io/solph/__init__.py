@@ -1,0 +1,1 @@
+"""Converts the energy systems of oemof.solph. It reads their attributes and never imports solph."""

@@ -1,0 +1,155 @@
+"""A whole energy system of solph: its time axis and its graph."""
+
+import sys
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from energygraph.errors import EnergyGraphWarning, InputError
+from energygraph.graph.flow import Flow
+from energygraph.graph.nodes import Bus, Node, Sink, Source
+from energygraph.graph.system import EnergySystem
+from energygraph.graph.time import TimeAxis
+from energygraph.io.solph.flows import convert_flow
+from energygraph.io.solph.nodes import convert_node
+from energygraph.io.solph.original import Conversion, Original, class_path, solph_class, solph_version
+
+#: The first time stamp of a system that has only the lengths of its steps.
+ORIGIN = pd.Timestamp("2000-01-01")
+
+#: Attributes of the system that the time axis covers, or that solph derives or fills in when it solves.
+_BOOKKEEPING = ("timeindex", "timeincrement", "end_year_of_optimization", "periods_years", "periods_matrix", "results")
+
+
+def from_oemof(system: Any, *, ignore: Iterable[str] = ()) -> EnergySystem:
+    """Convert a single-period energy system of oemof.solph 0.5 or 0.6 into one with the same optimum.
+
+    A node's new label is ``str(node)``. All that cannot be carried over is listed in one :class:`InputError`.
+
+    :param system: A ``solph.EnergySystem``. It is not changed.
+    :param ignore: Names of attributes to leave behind. This works only for those that solph does not apply either,
+        such as custom ones.
+    """
+    _refuse_other_kinds(system)
+    ignored = frozenset([ignore] if isinstance(ignore, str) else ignore)
+    conversion = Conversion(solph_version(), _time_axis(system), ignored)
+    _check_settings(Original(system, "the system", conversion))
+    nodes = _convert_graph(list(system.nodes), conversion)
+    nodes += _bearers_of_constant_costs(conversion)
+    for label, count in Counter(node.label for node in nodes).items():
+        if count > 1:
+            conversion.faults.append(f"{count} nodes would have the label {label!r}; rename one")
+    conversion.raise_faults()
+
+    converted = EnergySystem(conversion.time.starts, end=conversion.time.boundaries[-1])
+    converted.add(nodes)
+    try:
+        converted.check()
+    except InputError as error:
+        raise InputError(f"energygraph does not accept the converted system: {error}") from None
+    if conversion.stricter:
+        warnings.warn(
+            "solph before 0.6.5 lets a switch in the first free step break the minimum up or down time. energygraph "
+            f"does not, so its optimum may cost more. This concerns {', '.join(conversion.stricter)}",
+            EnergyGraphWarning,
+            stacklevel=2,
+        )
+    return converted
+
+
+def _refuse_other_kinds(system: Any) -> None:
+    if solph_class(system) != "EnergySystem":
+        hint = "; pass its .es, and add constraints of your own again" if solph_class(system) == "Model" else ""
+        raise InputError(f"from_oemof takes an oemof.solph.EnergySystem, not a {class_path(system)}{hint}")
+    for name, what in (("periods", "a multi-period system"), ("tsa_parameters", "aggregated time series")):
+        if getattr(system, name, None) is not None:
+            raise InputError(f"the system has {name}: {what} cannot be converted")
+
+
+def _time_axis(system: Any) -> TimeAxis:
+    """solph's N+1 time points are the boundaries of our N steps."""
+    points, increments = getattr(system, "timeindex", None), getattr(system, "timeincrement", None)
+    try:
+        hours = np.array(increments, dtype=float)
+    except (TypeError, ValueError):
+        hours = np.array([])
+    if hours.ndim != 1 or not len(hours):
+        raise InputError("the system needs a timeindex of two or more time points, or a timeincrement")
+    if not isinstance(points, pd.DatetimeIndex):
+        lengths = pd.to_timedelta(np.append(0, np.round(hours * 3.6e9)).cumsum(), unit="us")
+        points = ORIGIN + lengths
+    time = TimeAxis(points[:-1], points[-1])
+    if len(time) != len(hours) or not np.allclose(time.hours, hours, rtol=1e-7, atol=0):
+        raise InputError("the system's timeincrement does not agree with its timeindex")
+    return time
+
+
+def _check_settings(original: Original) -> None:
+    original.take(*_BOOKKEEPING)
+    original.leave_multi_period("use_remaining_value")
+    # solph makes a block of any group that asks for it. Reading the groups fills a cache, so avoid that if possible.
+    if len(original.thing._groupings) > len(sys.modules["oemof.solph"].GROUPINGS) + 1:
+        for group in original.thing.groups:
+            foreign = hasattr(group, "CONSTRAINT_GROUP") and not group.__module__.startswith("oemof.solph.")
+            original.refuse("groupings", f"adds the constraints of {getattr(group, '__name__', group)}", foreign)
+    original.finish()
+
+
+def _convert_graph(members: list[Any], conversion: Conversion) -> list[Node]:
+    parts: dict[int, dict[Any, Node]] = {id(node): {} for node in members}
+    for node in members:
+        original = Original(node, f"{type(node).__name__} {str(node)!r}", conversion)
+        original.refuse("label", "is empty", not str(node).strip())
+        parts[id(node)] = convert_node(original) if str(node).strip() else {}
+        for other in (*node.inputs, *node.outputs):
+            if id(other) not in parts:
+                original.refuse("is connected to", f"{str(other)!r}, which was not added to the system")
+    for source in members:
+        for target, flow in source.outputs.items():
+            original = Original(flow, f"flow {str(source)!r} -> {str(target)!r}", conversion)
+            if solph_class(flow) != "Flow":
+                original.refuse("the class", f"{class_path(flow)} cannot be converted, only solph's own Flow")
+                continue
+            forward, backward = convert_flow(original)
+            if not (parts[id(source)] and parts.get(id(target))):
+                continue
+            if backward is not None and _make_two_way(source, target, parts, original):
+                _connect(parts[id(target)][None], parts[id(source)][None], backward)
+            _connect(_part(parts[id(source)], 1, target), _part(parts[id(target)], 0, source), forward)
+    return [node for converted in parts.values() for node in converted.values()]
+
+
+def _part(converted: dict[Any, Node], side: int, neighbour: Any) -> Node:
+    """The node itself, or the direction of a link that has this neighbour as its input (0) or output (1)."""
+    return next(node for ends, node in converted.items() if ends is None or ends[side] == str(neighbour))
+
+
+def _make_two_way(source: Any, target: Any, parts: dict[int, dict[Any, Node]], original: Original) -> bool:
+    """A source or sink that power passes both ways is a bus without a balance."""
+    if any(solph_class(end) not in ("Bus", "Source", "Sink") for end in (source, target)) or source in target.outputs:
+        reason = "(a flow below 0) can be converted only between buses, sources and sinks with no flow the other way"
+        original.refuse("bidirectional", reason)
+        return False
+    for end in (source, target):
+        if not isinstance(node := parts[id(end)][None], Bus):
+            parts[id(end)][None] = Bus(node.label, inputs=node.inputs, outputs=node.outputs, balanced=False)
+    return True
+
+
+def _connect(source: Node, target: Node, flow: Flow) -> None:
+    if isinstance(source, Bus) and not isinstance(target, Bus):
+        target.inputs[source.label] = flow
+    else:
+        source.outputs[target.label] = flow
+
+
+def _bearers_of_constant_costs(conversion: Conversion) -> list[Node]:
+    """Our objective has no constant of its own, so a fixed flow apart from the rest pays it."""
+    if not np.any(conversion.constant_costs):
+        return []
+    flow = Flow(nominal_capacity=1, fix=1, variable_costs=conversion.constant_costs / conversion.time.hours)
+    return [Source("constant_costs", outputs={"constant_costs_sink": flow}), Sink("constant_costs_sink")]
