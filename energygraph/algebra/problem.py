@@ -53,6 +53,14 @@ class Problem:
     def reduced_costs(self, duals: Floats) -> Floats:
         return self.cost - self.matrix.T @ duals
 
+    def has_matrix_of(self, other: "Problem") -> bool:
+        """Whether the two differ in costs and bounds at most."""
+        own, theirs = self.matrix, other.matrix
+        if own.shape != theirs.shape or not np.array_equal(self.integer, other.integer):
+            return False
+        parts = ("indptr", "indices", "data")
+        return own is theirs or all(np.array_equal(getattr(own, name), getattr(theirs, name)) for name in parts)
+
     def is_met_by(self, values: Floats, tolerance: float = 1e-5) -> bool:
         rows, whole = self.matrix @ values, values[self.integer]
         misses = (self.lower - values, values - self.upper, self.row_lower - rows, rows - self.row_upper)

@@ -7,11 +7,12 @@ import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
 
-from energygraph.algebra.linear import Floats, Integers
+from energygraph.algebra.linear import Floats, Integers, Mask
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.errors import InfeasibleError, InputError, SolverError, UnboundedError
 from energygraph.solvers import interrupt
 from energygraph.solvers.settings import Settings
+from energygraph.solvers.vertex import Vertex
 
 _FEASIBLE = 2
 _ROW_WISE, _MINIMISE = 2, 1
@@ -23,7 +24,10 @@ _LIMITS = {
 }
 _CALLBACKS = ("kCallbackSimplexInterrupt", "kCallbackIpmInterrupt", "kCallbackMipInterrupt")
 #: An LP with fewer entries is done before anyone could press Ctrl-C, and is quicker without the callback.
-_QUICK = 50_000
+_QUICK = 100_000
+_BASIS_STATUSES = np.array(
+    [getattr(highspy.HighsBasisStatus, name) for name in ("kLower", "kBasic", "kUpper", "kZero")], dtype=object
+)
 
 
 class Highs:
@@ -46,7 +50,7 @@ class Highs:
 
     def load(self, problem: Problem) -> None:
         """Take a problem. If its matrix is that of the one before, only what differs changes, and the basis stays."""
-        if self.problem is not None and _has_same_matrix(self.problem, problem):
+        if self.problem is not None and problem.has_matrix_of(self.problem):
             self._update(self.problem, problem)
         else:
             matrix = problem.matrix
@@ -65,6 +69,28 @@ class Highs:
     def suggest(self, columns: Integers, values: Floats) -> None:
         """Values of some or all columns from which the search for integers starts."""
         _check(self.engine.setSolution(len(columns), columns.astype(np.int32), values), "take a start")
+
+    def start_from(self, vertex: Vertex) -> None:
+        problem, basis = self.problem, highspy.HighsBasis()
+        assert problem is not None
+        basis.col_status = _statuses(vertex.basic_columns, vertex.values, problem.lower, problem.upper)
+        basis.row_status = _statuses(
+            vertex.basic_rows, problem.matrix @ vertex.values, problem.row_lower, problem.row_upper
+        )
+        basis.alien = False  # it has the right number of basic entries, so HiGHS need not factorise it twice
+        _check(self.engine.setBasis(basis), "take a basis")
+
+    def basic(self) -> tuple[Mask, Mask]:
+        """Which columns and which rows are in the basis of the last run."""
+        assert self.problem is not None
+        rows, columns = self.problem.matrix.shape
+        if not self.problem.matrix.nnz:  # HiGHS solves this without the simplex method
+            return np.zeros(columns, dtype=bool), np.ones(rows, dtype=bool)
+        status, numbers = self.engine.getBasicVariables()
+        _check(status, "give its basis")
+        basic = np.zeros(columns + rows, dtype=bool)
+        basic[np.where(numbers < 0, columns - 1 - numbers, numbers)] = True
+        return basic[:columns], basic[columns:]
 
     def solve(self, problem: Problem) -> Solution:
         self.load(problem)
@@ -138,13 +164,9 @@ def _check(status: Any, action: str) -> None:
         raise SolverError(f"HiGHS could not {action}")
 
 
-def _has_same_matrix(old: Problem, new: Problem) -> bool:
-    if old.matrix.shape != new.matrix.shape or not np.array_equal(old.integer, new.integer):
-        return False
-    parts = ("indptr", "indices", "data")
-    return old.matrix is new.matrix or all(
-        np.array_equal(getattr(old.matrix, at), getattr(new.matrix, at)) for at in parts
-    )
+def _statuses(basic: Mask, values: Floats, lower: Floats, upper: Floats) -> list[Any]:
+    codes = np.where(np.isinf(lower) & np.isinf(upper), 3, np.where(upper - values < values - lower, 2, 0))
+    return _BASIS_STATUSES[np.where(basic, 1, codes)].tolist()
 
 
 def _differing(*pairs: tuple[Floats, Floats]) -> Integers:

@@ -1,18 +1,43 @@
 """Solves linear programs, one after another."""
 
+from contextlib import suppress
+
 from energygraph.algebra.problem import Problem, Solution
+from energygraph.errors import UnboundedError
 from energygraph.solvers.highs import Highs
+from energygraph.solvers.reductions.chain import Chain
 from energygraph.solvers.settings import Settings
+from energygraph.solvers.stretches.rounds import solve_in_stretches, stretch_length
+
+#: With fewer entries, HiGHS is done sooner than any reduction.
+_TINY = 3_000
+#: With fewer entries after ours, HiGHS's presolve costs more than it saves.
+_SMALL = 300_000
 
 
 class LinearSolver:
-    """Keeps HiGHS and its basis from one problem to the next."""
+    """Keeps its reductions, HiGHS and the basis from one problem to the next."""
 
     def __init__(self) -> None:
+        self._chain = Chain()
         self._highs: Highs | None = None
 
     def solve(self, problem: Problem, settings: Settings) -> Solution:
-        if self._highs is None or settings.plain:
-            self._highs = Highs(settings)
+        if settings.plain:
+            return Highs(settings).solve(problem)
+        if problem.matrix.nnz < _TINY:
+            return self._whole(problem, settings)
+        return self._chain.solve(problem, lambda reduced: self._reduced(reduced, settings))
+
+    def _reduced(self, problem: Problem, settings: Settings) -> Solution:
+        # A user who sets HiGHS's options, such as its interior-point method, means them for the whole problem.
+        if not settings.options and (length := stretch_length(problem)):
+            with suppress(UnboundedError):  # a seam may be what bounds it
+                return solve_in_stretches(problem, length, settings)
+        return self._whole(problem, settings)
+
+    def _whole(self, problem: Problem, settings: Settings) -> Solution:
+        self._highs = self._highs or Highs(settings)
         self._highs.settings = settings
+        self._highs.tune(presolve="off" if problem.matrix.nnz < _SMALL else "choose")
         return self._highs.solve(problem)

@@ -1,0 +1,57 @@
+"""Solves the parts of one round side by side. HiGHS lets go of Python's lock, so threads are enough."""
+
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+from energygraph.errors import InfeasibleError, SolverError, UnboundedError
+from energygraph.solvers import interrupt
+from energygraph.solvers.highs import Highs
+from energygraph.solvers.settings import Settings
+from energygraph.solvers.stretches.parts import Parts
+from energygraph.solvers.vertex import Vertex
+
+#: Devex pricing, since the weights of HiGHS's default take longer to set up than the pivots that they save.
+FROM_A_BASIS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+#: So many short parts follow each other on one HiGHS, and share its basis if they share a matrix. It does not depend on
+#: the number of cores, so neither does the result.
+_RUN = 8
+
+
+def solve_parts(parts: Parts, settings: Settings, *, from_scratch: bool = False) -> None:
+    """Write each part's optimum into the vertex. From scratch nothing is held, so a part's failure is the whole's."""
+    failed, run = threading.Event(), _RUN if from_scratch and parts.count > 2 * _RUN else 1
+
+    def solve_run(first: int) -> None:
+        highs = Highs(replace(settings, threads=1), **FROM_A_BASIS)
+        try:
+            for number in range(first, min(first + run, parts.count)):
+                if not failed.is_set() and not interrupt.requested.is_set():
+                    _solve_part(highs, parts, number, from_scratch)
+        except BaseException:
+            failed.set()
+            raise
+
+    with interrupt.deferred(), ThreadPoolExecutor(settings.threads or _cores()) as pool:
+        list(pool.map(solve_run, range(0, parts.count, run)))
+
+
+def _solve_part(highs: Highs, parts: Parts, number: int, from_scratch: bool) -> None:
+    part, start = parts[number]
+    highs.load(part)
+    if not from_scratch:
+        highs.start_from(start)
+    try:
+        solution = highs.run()
+    except (InfeasibleError, UnboundedError):
+        if from_scratch:
+            raise
+        return  # what is held around it may be to blame, so it waits for a wider stretch
+    if solution.duals is None:
+        raise SolverError("HiGHS stopped at a limit before it found a plan")
+    parts[number] = Vertex(solution.values, solution.duals, *highs.basic())
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
