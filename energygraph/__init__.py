@@ -14,7 +14,9 @@ from energygraph.errors import (
 )
 from energygraph.graph.cash_flow import CashFlow
 from energygraph.graph.commitment import Commitment
+from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.flow import Flow
+from energygraph.graph.formulations import DIW, DLR, IER, TUD, IntervalBalance
 from energygraph.graph.investment import Investment
 from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.lines import Interconnector, Line
@@ -37,10 +39,15 @@ from energygraph.rolling.horizon import RollingHorizon
 from energygraph.version import __version__
 
 __all__ = [
+    "DIW",
+    "DLR",
+    "IER",
+    "TUD",
     "Bus",
     "CashFlow",
     "Commitment",
     "CurtailableSource",
+    "DemandResponse",
     "EmissionLimit",
     "EnergyGraphError",
     "EnergyGraphWarning",
@@ -51,6 +58,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Interconnector",
+    "IntervalBalance",
     "Investment",
     "InvestmentBudget",
     "Line",

@@ -102,7 +102,7 @@ class Linear:
 
     def take(self, members: Integers) -> "Linear":
         """The members at these positions, which may repeat."""
-        terms = [term.pick(*_matches(term.members, members, self.size)) for term in self.terms if len(members)]
+        terms = [term.pick(*matches(term.members, members, self.size)) for term in self.terms if len(members)]
         return Linear(len(members), terms, _by_member(self.constant, members))
 
     def sum_into(self, targets: Integers, size: int) -> "Linear":
@@ -212,7 +212,7 @@ def _rises(positions: Integers) -> bool:
     return len(positions) < 2 or bool((positions[1:] > positions[:-1]).all())
 
 
-def _matches(held: Integers, wanted: Integers, size: int) -> tuple[Integers, Integers]:
+def matches(held: Integers, wanted: Integers, size: int) -> tuple[Integers, Integers]:
     """All pairs of positions (i, j) with ``held[i] == wanted[j]``."""
     if len(held) == size and _rises(held):  # each member once and in order, as in a variable
         return wanted, np.arange(len(wanted))

@@ -15,6 +15,7 @@ from energygraph.algebra.linear import (
     as_linear,
     count_up,
     grid,
+    matches,
     stretch,
 )
 from energygraph.algebra.window import Window
@@ -89,6 +90,26 @@ class Quantity(Linear):
     def trailing(self, hours: Constant) -> Linear:
         """For each step, the sum over it and the steps that began less than ``hours`` before it."""
         return self.sum_since(self.time.first_within(hours))
+
+    def sums(self, members: Integers, first: Any, last: Any) -> Linear:
+        """One entry for each of these positions: the member's sum over its own steps ``first`` to ``last``.
+
+        Steps before the run, and beyond the window's end, are left out.
+        """
+        time = self.time
+        first = np.broadcast_to(np.maximum(np.ravel(first), 0), len(members))
+        lengths = np.maximum(np.minimum(np.ravel(last), time.stop - 1) - first + 1, 0)
+        entries = np.repeat(np.arange(len(members)), lengths)
+        read, steps = members[entries], first[entries] + count_up(lengths)
+        inside, positions = steps >= time.start, np.maximum(steps - time.start, 0)
+        constant = stretch(self.constant, (self.size, len(time)))[read, positions]
+        constant[~inside] = self._earlier(read[~inside], steps[~inside])
+        terms = []
+        for held, columns, factors in self.spread(len(time)):
+            rows, found = matches(held, read[inside], self.size)
+            cells = rows[:, None], positions[inside][found, None]
+            terms.append(Term(entries[inside][found], columns[cells], factors[cells]))
+        return Linear(len(members), terms, np.bincount(entries, constant, len(members))[:, None])
 
     @property
     def used(self) -> Floats:

@@ -26,7 +26,9 @@ from energygraph.blocks import (
     transformers,
 )
 from energygraph.blocks.block import Block
+from energygraph.blocks.demand_response import diw, dlr, ier, interval, load, tud
 from energygraph.blocks.members import Members
+from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.flow import Flow
 from energygraph.graph.limits import TotalLimit
 from energygraph.graph.lines import Interconnector, Line
@@ -68,6 +70,12 @@ CLAIMS = [
     Claim("lines", Line, lines.build),
     Claim("interconnectors", Interconnector, interconnectors.build),
     Claim("markets", Market, markets.build),
+    Claim("demand_response", DemandResponse, load.build),
+    Claim("interval_balance", DemandResponse, interval.build),
+    Claim("diw", DemandResponse, diw.build),
+    Claim("dlr", DemandResponse, dlr.build),
+    Claim("ier", DemandResponse, ier.build),
+    Claim("tud", DemandResponse, tud.build),
     Claim("cash_flows", Flow, cash_flows.build_for_flows, ("cash_flows",)),
     Claim("cash_flows", GenericStorage, cash_flows.build_for_storages, ("cash_flows",)),
     Claim("limits", TotalLimit, limits.build),

@@ -195,6 +195,9 @@ class Checker:
 
     def _union(self, rules: tuple[Rule, ...], value: Any, path: str) -> Any:
         rule = alternative_for(rules, value)
+        if rule.kind == "part" and not isinstance(value, rule.detail):
+            classes = " or ".join(f"{other.detail.__name__}(...)" for other in rules if other.kind == "part")
+            raise ValueError(f"must be {classes}, not {describe(value)}")
         return getattr(self, f"_{rule.kind}")(rule.detail, value, path)
 
 

@@ -114,6 +114,19 @@ class Results:
         return self._per_hour("reserves.requirement")
 
     @cached_property
+    def demand_response(self) -> pd.DataFrame:
+        """By step, with the columns ``(node, quantity)``, what each :class:`DemandResponse` did.
+
+        ``baseline``, ``increase``, ``decrease`` and ``shed`` are powers. ``owed`` is the energy that is still to be
+        made up for at the end of the step; it is negative where load was brought forward.
+        """
+        names = ("baseline", "increase", "decrease", "shed", "owed")
+        tables = [self._record.table(f"demand_response.{name}") for name in names]
+        keys = [(*key, name) for key in tables[0].keys for name in names]
+        values = np.stack([table.values for table in tables], axis=1).reshape(len(keys), len(self.timeindex))
+        return frames.by_step(self._record, Table(keys, values), ("node", "quantity"))
+
+    @cached_property
     def shadow_prices(self) -> Any:
         """By limit, the money saved if it were one unit higher: a Series, or in a rolling run a DataFrame by window."""
         self._need_duals()

@@ -24,6 +24,10 @@ def two_way_use(record: Record) -> Iterator[str]:
         elif kind == "Interconnector":
             sides = list(flows.values[entering[label]])
             deed, advice = f"interconnector {label!r} sends power both ways", ""
+        elif kind == "DemandResponse" and (label,) in record.table("demand_response.loss").keys:
+            tables = (record.table(f"demand_response.{name}") for name in ("loss", "decrease"))
+            sides = [table.values[table.keys.index((label,))] for table in tables]
+            deed, advice = f"demand response {label!r} raises and lowers its load", ", which wastes energy"
         else:
             continue
         steps = np.flatnonzero(np.minimum(*sides) > _NEGLIGIBLE)

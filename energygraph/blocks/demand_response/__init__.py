@@ -1,0 +1,1 @@
+"""Demand response: what all units share, and one module for each formulation."""
