@@ -1,4 +1,4 @@
-"""Finds plans that waste energy as no real plant can: by running both ways at once, or by leaving a curve."""
+"""Finds plans that waste energy as no real plant or load can: by running both ways at once, or by leaving a curve."""
 
 from collections import defaultdict
 from collections.abc import Iterator

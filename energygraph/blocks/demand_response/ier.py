@@ -72,4 +72,4 @@ def _steps_since_start(units: Members, steps: int) -> Floats:
     opened = np.full((len(units), steps), -np.inf)
     for row, unit in zip(opened, units.parts, strict=True):
         row[np.array(unit.cycle_starts, dtype=np.intp)] = unit.cycle_starts
-    return np.arange(steps) - np.maximum.accumulate(opened, axis=1)
+    return np.arange(steps, dtype=float) - np.maximum.accumulate(opened, axis=1)
