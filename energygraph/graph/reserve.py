@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Literal
 
+from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.following import UndecidedError, moved_by
 from energygraph.graph.lines import Connection
 from energygraph.graph.nodes import FlowName, NodeName
@@ -99,12 +100,14 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
         return "which has no single output; name the flow as (source, target)"
     if any(isinstance(system.nodes[label], GenericStorage) for label in key):
         return "which belongs to a storage; name the storage, so that its content counts"
-    if part.nominal_capacity is None:
-        return "which has no nominal_capacity"
     try:
         moved = moved_by(key, system)
     except UndecidedError as error:
         return f"which does not settle how the other flows of {error.args[0]!r} change"
+    if any(isinstance(system.nodes[target], DemandResponse) for _, target in moved):
+        return "but a bid cannot respect the capacities and delays of demand response"
+    if part.nominal_capacity is None:
+        return "which has no nominal_capacity"
     if any(system.flows[other].ramp_frequency is not None for other in moved):
         return "but a ramp_frequency keeps it from changing when it is called"
     return "but deployed shares apply to storages only" if deployed else None

@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 import energygraph as eg
+from tests.building import market, plant
 
 FORMULATIONS = {"interval": eg.IntervalBalance, "diw": eg.DIW, "dlr": eg.DLR, "ier": eg.IER, "tud": eg.TUD}
 
@@ -25,6 +26,18 @@ _PARTNERS = {
         "max_sheds_per_year": {"shed_time"},
     },
 }
+
+
+def mill(formulation=None, label="mill", **options):
+    """A load of 10 that can move by 4 each way. Without a formulation that shifts, it only sheds."""
+    shifts = options.get("allow_shift", formulation is not None)
+    usual = {"capacity_up": 4} if shifts else {"allow_shift": False, "allow_shed": True}
+    usual |= {"inputs": {"el": eg.Flow()}, "demand": 10, "capacity_down": 4}
+    return eg.DemandResponse(label, formulation=formulation, **usual | options)
+
+
+def buying(prices, *units, freq="h"):
+    return market(len(prices), plant("grid", cost=prices), *units, freq=freq)
 
 
 def unit_from(parameters, steps, label="unit", bus="el"):

@@ -19,6 +19,7 @@ _REPORTS = {
     "commitment": TIME,
     "reserves": TIME,
     "reserve_prices": TIME,
+    "demand_response": TIME,
     "deviations": TIME,
     "costs": "node",
     "investments": "investment",
