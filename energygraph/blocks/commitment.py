@@ -17,6 +17,7 @@ def build(block: Block, flows: Members) -> None:
     status, start, stop = add_switching(block, units)
     add_minimum_times(block, units, status, start, stop)
     add_start_count(block, units.having("maximum_startups"), start)
+    add_stop_count(block, units.having("maximum_shutdowns"), stop)
     add_costs(block, units, status, start, stop)
     if cooling := units.having("startup_costs_by_downtime"):
         add_restarts(block, cooling, start, stop)
@@ -56,6 +57,13 @@ def add_start_count(block: Block, units: Members, start: Quantity) -> None:
     whole, relaxed = units.where(lambda unit: not unit.relaxed), units.having("relaxed")
     block.total("maximum_startups", start.of(whole), upper=whole.maximum_startups, whole=True)
     block.total("relaxed_startups", start.of(relaxed), upper=relaxed.maximum_startups)
+
+
+def add_stop_count(block: Block, units: Members, stop: Quantity) -> None:
+    r"""``maximum_shutdowns`` is the same for stops: :math:`\sum_t w_t \le N`, or ``relaxed_shutdowns``."""
+    whole, relaxed = units.where(lambda unit: not unit.relaxed), units.having("relaxed")
+    block.total("maximum_shutdowns", stop.of(whole), upper=whole.maximum_shutdowns, whole=True)
+    block.total("relaxed_shutdowns", stop.of(relaxed), upper=relaxed.maximum_shutdowns)
 
 
 def add_costs(block: Block, units: Members, status: Quantity, start: Quantity, stop: Quantity) -> None:

@@ -27,6 +27,7 @@ class Commitment(Part):
     :param startup_limit: Most flow in the first step on, as a share of capacity. Gradient limits do not apply there.
     :param shutdown_limit: Most flow, with its upward reserve, in the last step on, as a share of capacity.
     :param maximum_startups: Most starts in the run.
+    :param maximum_shutdowns: Most stops in the run.
     :param must_run: True, or 1 in the steps in which it must be on.
     :param initial_status: 1 if it is on before the first step.
     :param initial_hours: Time already spent in that status. The default is long enough to be free.
@@ -42,6 +43,7 @@ class Commitment(Part):
     startup_limit: Amounts | None = None
     shutdown_limit: Amounts | None = None
     maximum_startups: Count | None = None
+    maximum_shutdowns: Count | None = None
     must_run: Shares | bool = False
     initial_status: Literal[0, 1] = 0
     initial_hours: Limit = math.inf

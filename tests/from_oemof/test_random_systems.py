@@ -60,6 +60,7 @@ class Dice:
         options = self.some(
             initial_status=1,
             maximum_startups=self.pick(0, 1, 2),
+            maximum_shutdowns=self.pick(0, 1, 2),
             startup_costs=self.varying(0, 300),
             shutdown_costs=self.varying(0, 100),
             activity_costs=self.varying(0, 80),

@@ -71,6 +71,9 @@ def _leave_what_solph_skips(flow: Flow, investment: Investment, original: Origin
             setattr(flow, name, None)
         original.leave("existing", reason, investment.existing)
         investment.existing = 0
+        if original.version < (0, 6):  # which builds the minimum and pays the offset in any case
+            original.conversion.add_lump_sum(investment.offset)
+            investment.nonconvex, investment.offset = False, 0
     elif original.version >= (0, 5, 4) and np.min(flow.minimum) == 0 < np.max(flow.minimum):
         original.leave("minimum", "is 0 in some steps, and then solph does not apply it to a flow with an Investment")
         flow.minimum = 0

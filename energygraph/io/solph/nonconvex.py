@@ -18,6 +18,7 @@ def add_commitment(flow: Flow, owner: Original, original: Original) -> None:
     unit = flow.commitment = Commitment(
         initial_status=1 if original.take("initial_status") else 0,
         maximum_startups=original.number("maximum_startups"),
+        maximum_shutdowns=original.number("maximum_shutdowns"),
     )
     _add_costs(unit, original)
     _add_minimum_times(flow, unit, original)
@@ -26,11 +27,6 @@ def add_commitment(flow: Flow, owner: Original, original: Original) -> None:
         # solph fixes the flow itself, so that it cannot go off.
         unit.must_run = np.greater(flow.fix, 0) * 1.0
         owner.refuse("fix", "is above 1, which solph cannot meet beside a NonConvex", np.greater(flow.fix, 1))
-    original.refuse(
-        "maximum_shutdowns",
-        "has no counterpart; use maximum_startups, or limit model.commitment.stop in Pyomo",
-        original.take("maximum_shutdowns") is not None,
-    )
     for name in ("positive_gradient_limit", "negative_gradient_limit"):
         original.leave(name, "limits nothing in solph, unlike that of the Flow", original.take(name) is not None)
     original.finish()

@@ -35,6 +35,9 @@ class Conversion:
     def add_constant(self, costs: Any) -> None:
         self.constant_costs = self.constant_costs + costs
 
+    def add_lump_sum(self, costs: float) -> None:
+        self.add_constant(costs * self.time.hours / self.time.hours.sum())
+
     def raise_faults(self) -> None:
         if len(self.faults) == 1:
             raise InputError(self.faults[0])

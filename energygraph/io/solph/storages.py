@@ -97,5 +97,4 @@ def _add_fixed_costs(storage: GenericStorage, original: Original, invested: bool
     if invested or original.version < (0, 6):
         original.leave("fixed_costs", MULTI_PERIOD, costs)
     elif isinstance(storage.nominal_capacity, float):
-        shares = original.time.hours / original.time.hours.sum()
-        original.conversion.add_constant(costs * storage.nominal_capacity * shares)
+        original.conversion.add_lump_sum(costs * storage.nominal_capacity)
