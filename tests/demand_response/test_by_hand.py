@@ -105,6 +105,15 @@ def test_a_lossy_unit_burns_energy_at_a_negative_price_and_says_so():
         assert saved(solve(buying([-10], mill(PAIRS, efficiency=0.5))), [-10]) == approx(2 * 10)
 
 
+def test_a_recovery_time_as_long_as_the_run_needs_rows_only_where_the_capacity_falls():
+    """The last 10 hours are the dear ones, and their span starts at a capacity of 1: so 2 are shed there, 6 before."""
+    unit = mill(DIW(shed_time=2, recovery_time_shed=500), **SHEDS, capacity_down=[4] * 490 + [1] * 10)
+    prices = [10] * 490 + [100] * 10
+    model = eg.Model(buying(prices, unit))
+    assert list(model.diw.shed_recovery_end) == [("mill", 10)]
+    assert saved(model.solve(), prices) == approx(2 * 100 + 6 * 10)
+
+
 def test_shedding_sets_the_price():
     system = buying([200], plant("coal", 8, 20), mill(cost_shed=70))
     assert solve(system).prices["el"].tolist() == approx([70])

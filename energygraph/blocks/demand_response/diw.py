@@ -1,8 +1,10 @@
 """Demand response after Zerrahn and Schill (DIW)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from energygraph.algebra.linear import Floats, between
+from energygraph.algebra.linear import Floats, Integers, between
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.demand_response.terms import common, efficiency, formulated, in_steps, moving_sum, settle
@@ -47,13 +49,24 @@ def add_recovery(block: Block, kind: str, units: Members, power: Quantity, event
     .. math:: \tau \sum_{k=t}^{t+R-1} u_k \le U_t T_{delay}, \qquad \tau \sum_{k=t}^{t+R-1} s_k \le D_t T_{shed}
 
     The sums are ``shift_recovery`` and ``shed_recovery``, carried on by ``shift_recovery_sum`` and
-    ``shed_recovery_sum``. Spans that the end cuts short are the rows ``shift_recovery_end`` and ``shed_recovery_end``.
+    ``shed_recovery_sum``. Spans that the end cuts short are the rows ``shift_recovery_end`` and ``shed_recovery_end``,
+    unless a longer span implies them.
     """
     time, span = block.time, in_steps(block, units.get(f"recovery_time_{kind}"))
     most = block.expression(f"_{kind}_event", units, event, before=np.inf)
     moving_sum(block, f"{kind}_recovery", power, span, most.shift(span - 1).constant)
-    lengths = dict(zip(units.keys, np.minimum(span[:, 0] - 1, time.stop).tolist(), strict=True))
-    cut = units.expand(lambda key, _: (((*key, steps), steps) for steps in range(1, lengths[key] + 1)))
+    lengths = dict(zip(units.keys, _tighter_ends(most, span[:, 0]), strict=True))
+    cut = units.expand(lambda key, _: (((*key, steps), steps) for steps in lengths[key]))
     first = time.stop - np.array(cut.parts, dtype=np.intp)
     energy = power.sums(cut.parents, first, time.stop - 1) * time.hours[0]
     block.rows(f"{kind}_recovery_end", cut, energy <= most.sums(cut.parents, first, first), per_step=False)
+
+
+def _tighter_ends(most: Quantity, spans: Integers) -> Iterator[list[int]]:
+    """By unit, the lengths of the cut spans that allow less than every longer one. Those imply the others."""
+    for position, span in enumerate(spans):
+        lengths = np.arange(min(span, most.time.stop), 0, -1)
+        first = most.time.stop - lengths
+        allowed = most.sums(np.full(len(first), position), first, first).constant[:, 0]
+        by_longer = np.minimum.accumulate(np.append(np.inf, allowed[:-1]))
+        yield lengths[(allowed < by_longer) & (lengths < span)].tolist()
