@@ -12,6 +12,7 @@ from energygraph.algebra.bridge.labels import ReadableLabels
 from energygraph.algebra.bridge.link import Link
 from energygraph.algebra.program import Program
 from energygraph.algebra.window import Window
+from energygraph.graph.collector import collector_paused
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.results.harvest import harvest
 from energygraph.results.record import Record
@@ -57,8 +58,9 @@ class Model(WindowModel):
     """
 
     def __init__(self, system: EnergySystem) -> None:
-        snapshot = snapshot_of(system)
-        super().__init__(Walker(snapshot).build(Window.whole(snapshot.time)))
+        with collector_paused():
+            snapshot = snapshot_of(system)
+            super().__init__(Walker(snapshot).build(Window.whole(snapshot.time)))
         self._blank = Record.empty(snapshot, is_rolling=False)
 
     def solve(

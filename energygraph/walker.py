@@ -26,10 +26,12 @@ class Walker:
             fitting = {other for other in kinds if issubclass(other, kind)}
             self._sorted[kind] = [(key, part) for key, part in system.parts.items() if type(part) in fitting]
         self._refuse_unclaimed(kinds)
+        self._members = self._read(Window.whole(system.time))
 
-    def build(self, time: Window, addition: Callable[[Program], None] | None = None) -> Program:
-        program = Program(time)
-        by_kind = {kind: Members(pairs, time) for kind, pairs in self._sorted.items() if pairs}
+    def build(self, time: Window, addition: Callable[[Program], None] | None = None, changed: bool = False) -> Program:
+        """If the system's parts are ``changed`` for this window, as by a forecast, they are read afresh."""
+        program, known = Program(time), self._read(time) if changed else self._members
+        by_kind = {kind: members.during(time) for kind, members in known.items()}
         for claim in self._claims:
             members = by_kind.get(claim.kind)
             if members and claim.having:
@@ -40,6 +42,9 @@ class Walker:
             addition(program)
         program.finish()
         return program
+
+    def _read(self, time: Window) -> dict[type, Members]:
+        return {kind: Members(pairs, time) for kind, pairs in self._sorted.items() if pairs}
 
     def _refuse_unclaimed(self, kinds: list[type]) -> None:
         """A node without maths would make or swallow energy freely, which only sources and sinks may do."""

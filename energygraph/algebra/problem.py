@@ -48,7 +48,8 @@ class Problem:
     polynomials: list[Polynomial] = field(default_factory=list)
 
     def objective(self, values: Floats) -> float:
-        return float(self.cost @ values + self.offset)
+        # Not ``@``: BLAS's threads would go on spinning, and take a core from HiGHS.
+        return float(np.einsum("i,i", self.cost, values) + self.offset)
 
     def reduced_costs(self, duals: Floats) -> Floats:
         return self.cost - self.matrix.T @ duals

@@ -1,5 +1,8 @@
 """How the flows of a transformer follow from each other."""
 
+from collections.abc import Callable
+from typing import Any
+
 from energygraph.algebra.linear import Floats
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
@@ -7,6 +10,7 @@ from energygraph.blocks.part_load import add_curves
 from energygraph.graph.nodes import Transformer
 from energygraph.graph.plants import (
     ExtractionTurbineCHP,
+    OffsetTransformer,
     PiecewiseTransformer,
     far_end,
     flows_of,
@@ -36,9 +40,9 @@ def add_conversion(block: Block, transformers: Members) -> None:
     """
     references = transformers.expand(lambda _, node: [(reference_of(node), node)])
     edges = transformers.expand(lambda _, node: [(edge, node) for edge in _in_proportion(node)])
-    ratio = _by_edge(edges, "conversion_factors", 1.0) / _by_edge(references, "conversion_factors", 1.0)[edges.parents]
+    ratio = _by_edge(edges, _factor) / _by_edge(references, _factor)[edges.parents]
     follows = block.flow(references).take(edges.parents) * ratio
-    if (offsets := _by_edge(edges, "normed_offsets", 0.0)).any():
+    if (offsets := _by_edge(edges, _offset)).any():
         follows += block.find("commitment.online", references).take(edges.parents) * offsets
     block.rows("conversion", edges, block.flow(edges) == follows)
 
@@ -64,10 +68,17 @@ def _in_proportion(node: Transformer) -> list[Key]:
     return [edge for edge in flows_of(node) if edge != reference and far_end(node, edge) not in curves]
 
 
-def _by_edge(edges: Members, field: str, default: float) -> Floats:
-    """A node's ``{node: value}`` field, for members whose keys are flows and whose objects are that node."""
-    values = edges.expand(lambda key, node: [(key, getattr(node, field, {}).get(far_end(node, key), default))])
-    return values.each(lambda value: value)
+def _by_edge(edges: Members, entry: Callable[[Key, Any], list[tuple[Key, Any]]]) -> Floats:
+    """An entry of a node's ``{node: value}`` field, for members whose keys are flows and whose objects are the node."""
+    return edges.expand(entry).each(lambda value: value)
+
+
+def _factor(edge: Key, node: Transformer) -> list[tuple[Key, Any]]:
+    return [(edge, node.conversion_factors.get(far_end(node, edge), 1.0))]
+
+
+def _offset(edge: Key, node: Transformer) -> list[tuple[Key, Any]]:
+    return [(edge, node.normed_offsets.get(far_end(node, edge), 0.0) if isinstance(node, OffsetTransformer) else 0.0)]
 
 
 def _turbine_flows(turbines: Members, position: int) -> Members:

@@ -8,6 +8,7 @@ from tqdm.auto import tqdm
 
 from energygraph.algebra.window import Window
 from energygraph.errors import EnergyGraphError, InputError
+from energygraph.graph.collector import collector_paused
 from energygraph.graph.limits import investing
 from energygraph.graph.snapshot import Snapshot
 from energygraph.graph.storage import GenericStorage
@@ -50,7 +51,8 @@ class RollingHorizon:
         forecast: Callable[[Window], Mapping[tuple[Any, ...], Any]] | None = None,
         hook: Callable[[Any], Any] | None = None,
     ) -> None:
-        snapshot = snapshot_of(system)
+        with collector_paused():
+            snapshot = snapshot_of(system)
         _refuse_what_cannot_roll(snapshot)
         for name, function in {"forecast": forecast, "hook": hook}.items():
             if function is not None and not callable(function):

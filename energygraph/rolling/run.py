@@ -65,7 +65,7 @@ class Run:
         actual = planned = self.walker.build(time, self.steering)
         if forecasts:
             with applied(self.system, time, forecasts):
-                planned = self.walker.build(time, self.steering)
+                planned = self.walker.build(time, self.steering, changed=True)
         if not (self.hook or self.solver.needs_pyomo):
             return actual, planned, None
         model = WindowModel(planned)

@@ -69,3 +69,24 @@ def test_a_hook_reaches_back_over_the_seam_and_its_costs_count_once():
     assert results.objective == approx(15 + 30 * 3 + 2.5)
     assert results.values("fee").tolist() == approx([0.5] * 5)
     assert results.dual("slow").tolist() == approx([-6, -4, -6, -4, -2])
+
+
+TOLL = {}
+
+
+class TolledSource(eg.Source):
+    @staticmethod
+    def build_block(block, sources):
+        TOLL["now"] = block.time.start
+        block.cost("toll", sources, block.outflow(sources) * sources.each(lambda _: TOLL["now"]))
+
+
+def test_a_users_function_of_the_members_is_called_for_every_window():
+    system = market(4, TolledSource("supply", outputs={"el": eg.Flow()}), demand=1)
+    assert eg.RollingHorizon(system, window=1).solve().objective == approx(0 + 1 + 2 + 3)
+
+
+def test_a_forecast_may_give_a_field_that_the_system_leaves_at_its_default():
+    system = market(2, plant("free", 10), plant("other", 10, 1), demand=5)
+    seen = eg.RollingHorizon(system, window=1, forecast=lambda w: {("free", "el", "variable_costs"): 9 * w.start})
+    assert output(seen.solve(), "free") == approx([5, 0])
