@@ -36,6 +36,7 @@ from energygraph.model import Model
 from energygraph.results.results import Results
 from energygraph.rolling.capacities import fix_capacities
 from energygraph.rolling.horizon import RollingHorizon
+from energygraph.sweeps.run import sweep
 from energygraph.version import __version__
 
 __all__ = [
@@ -84,6 +85,7 @@ __all__ = [
     "markets",
     "read_pglib_uc",
     "read_series",
+    "sweep",
 ]
 
 if TYPE_CHECKING:

@@ -43,7 +43,7 @@ def test_the_snippets_of_a_page_run(page, tmp_path, monkeypatch, capsys):
     text = page.read_text("utf-8")
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
-    module = types.ModuleType(f"page_{page.stem}")
+    module = types.ModuleType("__main__")  # as in a script, whose functions a sweep sends to its workers
     monkeypatch.setitem(sys.modules, module.__name__, module)  # dataclasses look their module up
     try:
         exec(compile(script(text), str(page), "exec"), vars(module))

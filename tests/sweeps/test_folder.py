@@ -1,0 +1,144 @@
+import csv
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pytest import approx
+
+import energygraph as eg
+from tests.building import market, plant, store
+from tests.sweeps.variants import merit_order
+
+SAMPLE = Path(__file__).parent / "version_1"
+
+
+def kept(build, out, scenarios=({},), **options):
+    return eg.sweep(build, scenarios, out=out, workers=0, **options)
+
+
+def forbid_solving(monkeypatch):
+    monkeypatch.setattr("energygraph.solvers.route.Solver.solve", lambda *_: pytest.fail("solved again"))
+
+
+def test_only_new_scenarios_are_solved_and_measures_are_taken_anew(tmp_path, monkeypatch):
+    kept(merit_order, tmp_path, {"cost": [5, 10]}, measure=lambda results: {"price": -1})
+    assert kept(merit_order, tmp_path, {"cost": [20, 10.0, 5]})["reused"].tolist() == [False, True, True]
+    forbid_solving(monkeypatch)
+    table = kept(merit_order, tmp_path, {"cost": [5]}, measure=lambda r: {"price": r.prices["el"].max()}, threads=2)
+    assert (table["objective"][0], table["price"][0]) == approx((2300, 30))
+    assert eg.load_results(tmp_path / table["folder"][0]).objective == approx(2300)
+
+
+def capped(cap):
+    model = eg.Model(merit_order())
+    model.cap = pyo.Constraint(expr=model.flows.flow["cheap", "el", 0] <= cap)
+    return model
+
+
+def with_own_type(toll):
+    class Tolled(eg.Source):
+        @staticmethod
+        def build_block(block, nodes):
+            block.cost("toll", nodes, block.outflow(nodes) * toll)
+
+    return market(2, Tolled("own", outputs={"el": eg.Flow()}), demand=1)
+
+
+def long_profile(middle):
+    return market(2000, plant("a", cost=1), demand=np.where(np.arange(2000) == 1000, middle, 1))
+
+
+def with_forecast(demand):
+    return eg.RollingHorizon(merit_order(), window=1, forecast=lambda window: {("el", "demand", "fix"): demand})
+
+
+def steered(value):
+    battery = store(5, initial_storage_level=0, balanced=False, storage_costs=0.1)
+    return eg.RollingHorizon(
+        market(2, battery, plant("a", cost=3), demand=1), window=1, storage_values={"store": value}
+    )
+
+
+CHANGES = {
+    "a number": lambda x: merit_order(x),
+    "one value of a series": long_profile,
+    "one value in a model": lambda x: eg.Model(long_profile(x)),
+    "the step length": lambda x: market(2, plant("a", cost=1), demand=1, freq=f"{x}h"),
+    "a label": lambda x: eg.Model(market(2, plant(f"a{x}", cost=1), demand=1)),
+    "what is only reported": lambda x: eg.Model(market(2, plant("a", emission_factor=x), demand=1)),
+    "a constraint": capped,
+    "own maths": with_own_type,
+    "own maths, rolling": lambda x: eg.RollingHorizon(with_own_type(x), window=1),
+    "the window": lambda x: eg.RollingHorizon(merit_order(), window=x),
+    "a forecast": with_forecast,
+    "a storage value": steered,
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_what_is_kept_is_used_only_while_the_function_builds_the_same(tmp_path, change):
+    runs = [kept(lambda x=x: CHANGES[change](x), tmp_path) for x in (1, 1, 2, 1)]
+    assert [run["reused"][0] for run in runs] == [False, True, False, True]
+
+
+def test_other_settings_are_solved_again(tmp_path):
+    assert [kept(merit_order, tmp_path, mip_gap=gap)["reused"][0] for gap in (0.1, 0.1, 0.2)] == [False, True, False]
+
+
+def test_a_run_with_a_hook_is_always_solved_again(tmp_path):
+    def build(most):
+        def hook(model):
+            if 1 in model.steps:
+                model.flows.flow["cheap", "el", 1].setub(most)
+
+        return eg.RollingHorizon(merit_order(), window=1, hook=hook)
+
+    assert [kept(lambda x=x: build(x), tmp_path)["objective"][0] for x in (50, 40)] == approx([2800, 3000])
+
+
+def test_a_folder_does_not_disturb_a_seeded_forecast(tmp_path):
+    def build():
+        random = np.random.default_rng(1)
+        return eg.RollingHorizon(merit_order(), window=1, forecast=lambda _: {("el", "demand", "fix"): random.random()})
+
+    assert kept(build, tmp_path)["objective"][0] == approx(10 * np.random.default_rng(1).random(2).sum())
+
+
+def test_a_damaged_scenario_is_named_and_the_rest_go_on(tmp_path):
+    name = kept(merit_order, tmp_path, {"cost": [5, 10]})["folder"][0]
+    (tmp_path / name / "record.members.csv").unlink()
+    with pytest.warns(eg.EnergyGraphWarning, match=f"delete .*{name} to solve"):
+        assert kept(merit_order, tmp_path, {"cost": [5, 10]})["error"].isna().tolist() == [False, True]
+
+
+def test_text_stays_text_in_the_table(tmp_path):
+    kept(lambda name: merit_order(), tmp_path, {"name": ["=A1", "007", "NA", "../b", "Köln"]})
+    with (tmp_path / "scenarios.csv").open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    assert [row["name"] for row in rows] == ["'=A1", "'007", "'NA", "'../b", "Köln"]
+    assert [float(row["objective"]) for row in rows] == approx([2800] * 5)
+    assert all((tmp_path / row["folder"]).is_dir() for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("scenarios.csv", "mine", "choose another name"),
+        ("sweep.json", "[]", "not energygraph's"),
+        ("sweep.json", '{"format": "energygraph sweep", "version": 2}', "upgrade"),
+    ],
+)
+def test_a_folder_that_is_not_ours_is_left_alone(tmp_path, name, text, message):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(eg.InputError, match=message):
+        kept(merit_order, tmp_path)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [(name, text)]
+
+
+def test_version_1_stays_usable(tmp_path, monkeypatch):
+    """Never write the sample again."""
+    shutil.copytree(SAMPLE, tmp_path / "out")
+    forbid_solving(monkeypatch)
+    assert kept(merit_order, tmp_path / "out", [{"cost": 5}])["objective"][0] == approx(2300)
