@@ -3,10 +3,11 @@
 import logging
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common import tee
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.core.staleflag import StaleFlagManager
 from pyomo.opt import TerminationCondition as Ending
@@ -30,6 +31,8 @@ _OPTION_NAMES = {
     "scip": ("limits/gap", "limits/time", "lp/threads"),
     "highs": ("mip_rel_gap", "time_limit", "threads"),
 }
+#: By default SCIP bends rows enough to beat the optimum by millionths, and spends seconds on random starting points.
+_SCIP_ON_CURVES = {"numerics/feastol": 1e-7, "heuristics/multistart/freq": -1}
 _OPTIMAL = (Ending.optimal, Ending.globallyOptimal)
 _WITH_A_PLAN = (
     Ending.locallyOptimal,
@@ -77,13 +80,16 @@ def _find(name: str) -> Any:
 
 
 def _run(solver: Any, model: Any, settings: Settings, is_linear: bool) -> Any:
-    options = _options(settings)
+    options, is_scip = _options(settings), "scip" in settings.solver
+    if is_scip:
+        options = ({} if is_linear else _SCIP_ON_CURVES) | ({} if settings.log else {"display/verblevel": 0}) | options
     try:
-        return solver.solve(model, options=options, load_solutions=False, tee=settings.log)
+        with _without_pipe() if is_scip else nullcontext():
+            return solver.solve(model, options=options, load_solutions=False, tee=settings.log)
     except InfeasibleConstraintException:
         raise InfeasibleError from None
     except Exception as error:
-        hint = "" if is_linear or "scip" in settings.solver else f"\nThe model is not linear; {NEEDS_SCIP}"
+        hint = "" if is_linear or is_scip else f"\nThe model is not linear; {NEEDS_SCIP}"
         raise SolverError(f"{settings.solver} failed: {error}{hint}") from error
 
 
@@ -121,6 +127,17 @@ def _dual_suffix(model: Any, wanted: bool) -> Iterator[Any]:
         model.del_component("dual")
         if theirs is not None:
             model.dual = theirs
+
+
+@contextmanager
+def _without_pipe() -> Iterator[None]:
+    """Pyomo pipes the log to a thread, which cannot run while SCIP holds the GIL. A full pipe would block for ever."""
+    mode = tee.OVERRIDE_CAPTURE_OUTPUT
+    tee.OVERRIDE_CAPTURE_OUTPUT = tee.CaptureOutputMode.DISABLE
+    try:
+        yield
+    finally:
+        tee.OVERRIDE_CAPTURE_OUTPUT = mode
 
 
 @contextmanager

@@ -49,11 +49,14 @@ class Envelope:
         return len(self._left) > len(self.curves)
 
     def add(self, curves: Integers, x: Floats, *, cut: bool) -> None:
-        """More points. Those that are outside their curve's range, or next to one that it has, are left out."""
+        """More points. Those outside their curve's range are left out, and those next to a known one become it."""
         margin = _SAME_POINT * (1 + abs(x))
         with np.errstate(invalid="ignore"):
             inside = (x - margin > self.lower[curves]) & (x + margin < self.upper[curves])
-        curve, x = np.append(self._curve, curves[inside]), np.append(self._x, x[inside])
+        curves, x = curves[inside], x[inside]
+        for known in self._neighbours(curves, x):
+            x = np.where(abs(x - known) < 2 * margin[inside], known, x)
+        curve, x = np.append(self._curve, curves), np.append(self._x, x)
         is_cut, order = np.append(self._is_cut, np.full(inside.sum(), cut)), np.lexsort((x, curve))
         curve, x, is_cut = curve[order], x[order], is_cut[order]
         is_new = np.append(True, (np.diff(curve) > 0) | (x[1:] > x[:-1] + _SAME_POINT * (1 + x[:-1])))
@@ -66,10 +69,7 @@ class Envelope:
 
     def add_around(self, curves: Integers, x: Floats) -> None:
         """A tangent at each x, and half way to the points on either side of it."""
-        # Complex numbers sort by their real part first, so this looks up pairs of curve and x.
-        known = self._curve + 1j * np.minimum(self._x, np.finfo(float).max)
-        after = np.searchsorted(known, curves + 1j * x).clip(1, len(known) - 1)
-        sides = [(x + np.minimum(self._x[at], 20 * x + 1)) / 2 for at in (after - 1, after)]
+        sides = [(x + np.minimum(known, 20 * x + 1)) / 2 for known in self._neighbours(curves, x)]
         self.add(np.tile(curves, 3), np.concatenate([x, *sides]), cut=False)
 
     def problem(self) -> Problem:
@@ -113,6 +113,13 @@ class Envelope:
         heights = curves.function.take(owner)(self._x[self._left]) * values[chosen] + values[rise]
         miss = np.bincount(owner, heights) - curves.function(values[curves.arguments].clip(0))
         return miss, miss * np.bincount(owner, self._bend() * values[chosen]) > 0
+
+    def _neighbours(self, curves: Integers, x: Floats) -> tuple[Floats, Floats]:
+        """The known points on either side of each x."""
+        # Complex numbers sort by their real part first, so this looks up pairs of curve and x.
+        known = self._curve + 1j * np.minimum(self._x, np.finfo(float).max)
+        after = np.searchsorted(known, curves + 1j * x).clip(1, len(known) - 1)
+        return self._x[after - 1], self._x[after]
 
     def _columns(self) -> Integers:
         return len(self.base.cost) + np.arange(3 * len(self._owner)).reshape(3, -1)

@@ -119,7 +119,7 @@ class Refinement:
             name = self.curves.name(self.curves.binding[self.curves.definitions])
             raise SolverError(hindrance or f"HiGHS {reason} before it found a plan that meets {name}; {NEEDS_SCIP}")
         error = max(self.cost - self.floor, 0.0)
-        solution = Solution(self.plan, bound=self.bound, approximation_error=error)
+        solution = Solution(self.plan, bound=float(self.bound), approximation_error=float(error))
         if error > self._allowed(self.cost):
             solution.warnings.append(
                 f"HiGHS {reason} before the non-linear terms were within approximation_tolerance; "
