@@ -16,7 +16,7 @@ from energygraph.graph.part import label_of
 from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
-from energygraph.graph.values import Amount, Amounts, Efficiency, Positive, Share, Shares, describe
+from energygraph.graph.values import Amount, Amounts, Efficiency, Positive, Positives, Share, Shares, describe
 from energygraph.markets.template import Template
 
 
@@ -121,7 +121,7 @@ class Converter(_Component):
     consumes: Sequence[NodeName]
     produces: Sequence[NodeName]
     capacity_resource: NodeName | None = None
-    ratios: Mapping[NodeName, Any] | None = None
+    ratios: Mapping[NodeName, Positives] | None = None
     terms: Sequence[Any] | None = None
 
     def _check(self) -> None:

@@ -1,5 +1,6 @@
 """The base of ready-made subgraphs that are described without a time axis."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,8 @@ def _checked(rule: Rule, value: Any) -> Any:
         rule = alternative_for(rule.detail, value)
     if rule.kind == "numeric":
         return _numbers(rule.detail, value)
+    if rule.kind == "mapping" and isinstance(value, Mapping):
+        return {key: _entry(rule.detail[1], key, entry) for key, entry in value.items()}
     if rule.kind == "node" and not isinstance(label_of(value), str):
         raise ValueError(f"must name a node, not {describe(value)}")
     if rule.kind == "flag" and not (np.isscalar(value) and value in (0, 1)):
@@ -61,6 +64,13 @@ def _checked(rule: Rule, value: Any) -> Any:
     if rule.kind == "part" and not isinstance(value, rule.detail):
         raise ValueError(f"must be {rule.detail.__name__}(...), not {describe(value)}")
     return value
+
+
+def _entry(rule: Rule, key: Any, value: Any) -> Any:
+    try:
+        return _checked(rule, value)
+    except ValueError as complaint:
+        raise ValueError(f"of {label_of(key)!r} {complaint}") from None
 
 
 def _numbers(check: Numeric, value: Any) -> Any:

@@ -14,6 +14,7 @@ from energygraph.algebra.program import Program, describe_key
 from energygraph.errors import EnergyGraphError, InfeasibleError
 from energygraph.solvers.integer import solve_integer
 from energygraph.solvers.linear import LinearSolver
+from energygraph.solvers.nonlinear.ranges import within_reach
 from energygraph.solvers.settings import Settings
 
 _SHOWN = 5
@@ -23,7 +24,7 @@ _SECONDS = 120
 
 class Diagnosis:
     def __init__(self, program: Program, edits: Edits | None, settings: Settings) -> None:
-        self.program, self.problem = program, (edits or program).problem
+        self.program, self.problem = program, within_reach((edits or program).problem)
         self.own_rows, self.own_variables = (edits.own_rows, edits.own_variables) if edits else ({}, [])
         self.settings = Settings(threads=settings.threads, time_limit=_SECONDS, mip_gap=0.01).started()
 
@@ -32,7 +33,7 @@ class Diagnosis:
             findings = self._crossed_bounds() or self._least_violation()
         except EnergyGraphError as error:
             findings = [f"the search for the cause failed: {error}"]
-        return "the model is infeasible:\n- " + "\n- ".join(findings or ["the conflict is in its non-linear terms"])
+        return "the model is infeasible:\n- " + "\n- ".join(findings or [self._nonlinear_conflict()])
 
     def of_unboundedness(self) -> str:
         """Names the columns that move along a ray on which costs fall."""
@@ -54,6 +55,13 @@ class Diagnosis:
         return "the model is unbounded: costs fall without end as these grow, so give one a limit:\n- " + "\n- ".join(
             names
         )
+
+    def _nonlinear_conflict(self) -> str:
+        """Cash flows are in no row, so they are never the cause."""
+        problem = self.problem
+        names = [term.description for term in problem.polynomials if np.isin(term.result, problem.matrix.indices).any()]
+        listed = ", ".join(_some(names, len(names), _SHOWN))
+        return "the conflict is in its non-linear terms" + (f", such as those of {listed}" if names else "")
 
     def _crossed_bounds(self) -> list[str]:
         lower, upper = self.problem.lower, self.problem.upper

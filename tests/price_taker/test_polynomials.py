@@ -97,8 +97,16 @@ def test_it_rolls(solver):
 
 @on_both
 def test_a_demand_above_the_peak_is_infeasible(solver):
-    with pytest.raises(eg.InfeasibleError, match="h2|cell"):
+    with pytest.raises(eg.InfeasibleError, match=r"'h2'.* 1 .*00:00"):
         solve(electrolysis(ARCH, [10], capacity=200, nominal_capacity=1001, fix=1), solver=solver)
+
+
+@on_both
+def test_any_other_conflict_names_the_node(solver):
+    system = electrolysis(ARCH, [10], nominal_capacity=751, fix=1)
+    system.graph.edges["power", "el"]["flow"].nominal_capacity = 50
+    with pytest.raises(eg.InfeasibleError, match=r"non-linear terms.*'cell'"):
+        solve(system, solver=solver)
 
 
 def test_it_is_saved_and_loaded(tmp_path):
@@ -110,7 +118,7 @@ def test_it_is_saved_and_loaded(tmp_path):
     ("terms", "message"),
     [
         ([], "terms is empty"),
-        ([(1, {"stem": 1})], "'stem', which is not an input.*'steam'"),
+        ([(1, {"stem": 1})], "'stem'.*did you mean 'steam'"),
         ([(1, {"h2": 1})], "'h2', which is not an input"),
         ([(1, {"el": -1})], "terms.*-1"),
         ([(float("nan"), {"el": 2})], "terms"),

@@ -61,7 +61,7 @@ def test_there_are_no_prices():
 def test_a_curve_that_bends_the_wrong_way_needs_a_limit(capacity):
     system = seller(price=300, exponent=0.5, capacity=capacity, prices=[-1])
     system.add(eg.Sink("demand", inputs={"el": eg.Flow(nominal_capacity=50, fix=1)}))
-    system["grid"].buy_limit = 0
+    system["grid"].spread = 102  # it buys at 50 and sells at -52
     with pytest.raises(eg.SolverError, match=r"upper limit.*cash flow 'wear' of .*'unit'.*energygraph\[scip\]"):
         solve(system)
     assert solve(system, solver="scip").objective == approx(300 * 50**0.5)

@@ -1,9 +1,12 @@
 """How far the variables of curves can go. Most have no bound of their own, and take it from a neighbour."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Problem
+from energygraph.errors import SolverError
 from energygraph.solvers.nonlinear.curves import Curves
 from energygraph.solvers.nonlinear.powers import LARGEST
 
@@ -25,6 +28,20 @@ def argument_ranges(problem: Problem, curves: Curves) -> tuple[Floats, Floats]:
     # In an infeasible problem the bounds cross, and any range will do.
     least = np.minimum(lower[arguments], problem.upper[arguments].clip(0, LARGEST))
     return least, np.maximum(upper[arguments], least)
+
+
+def within_reach(problem: Problem) -> Problem:
+    """The problem with bounds on what its curves can give, which is all that a linear solver sees of them."""
+    if not problem.polynomials:
+        return problem
+    try:
+        curves = Curves(problem)
+    except SolverError:  # a product of variables
+        return problem
+    lower, upper, results = problem.lower.copy(), problem.upper.copy(), curves.results
+    least, most = result_ranges(curves, lower, upper)
+    lower[results], upper[results] = np.maximum(lower[results], least), np.minimum(upper[results], most)
+    return replace(problem, lower=lower, upper=upper)
 
 
 def result_ranges(curves: Curves, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
