@@ -45,7 +45,11 @@ class WindowModel(pyo.ConcreteModel):
         filename = filename and os.fspath(filename)
         # Solvers write through here too, always with a format, and are best served by Pyomo's short names.
         if format is None and not arguments and str(filename).lower().endswith((".lp", ".mps")):
-            keywords.setdefault("io_options", {"labeler": ReadableLabels()})
+            options = dict(keywords.pop("io_options", None) or {})
+            # Pyomo's own symbolic names fail on labels that differ only in signs that the file cannot hold.
+            if options.pop("symbolic_solver_labels", True):
+                options.setdefault("labeler", ReadableLabels())
+            keywords["io_options"] = options
         return super().write(filename, format, *arguments, **keywords)
 
 

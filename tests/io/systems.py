@@ -84,6 +84,8 @@ class RandomSystem:
 
     def __init__(self, seed, *, labels=AWKWARD, share=0.6):
         self.random, self.share, self.filled = np.random.default_rng(seed), share, set()
+        # Chance alone would seldom reach the fields of one class among many, so the first seeds take them in turn.
+        self.turn = seed if seed < 5 else None
         self.steps = int(self.random.integers(2, 6))
         zone = self.pick([None, "UTC", "Europe/Berlin", "UTC-03:30"])
         self.system = eg.EnergySystem(pd.date_range("2030-10-27", periods=self.steps, freq="h", tz=zone))
@@ -101,7 +103,7 @@ class RandomSystem:
     def part(self, kind, **values):
         self.filled.add((kind, None))
         for name, rule in rules_of(kind).items():
-            wanted = default_of(kind, name) is MISSING or self.random.random() < self.share
+            wanted = default_of(kind, name) is MISSING or self.turn is not None or self.random.random() < self.share
             if name not in values and kind.__dataclass_fields__[name].init and wanted:
                 values[name] = self.value(rule)
         part = kind(**values)
@@ -109,7 +111,7 @@ class RandomSystem:
         return part
 
     def value(self, rule):
-        count = range(self.random.integers(3))
+        count = range(self.random.integers(0 if self.turn is None else 1, 3))
         match rule.kind:
             case "none":
                 return None
@@ -133,6 +135,9 @@ class RandomSystem:
                 return tuple(map(self.value, rule.detail))
             case "mapping":
                 return {self.value(rule.detail[0]): self.value(rule.detail[1]) for _ in count}
+            case "union" if self.turn is not None:
+                options = [option for option in rule.detail if option.kind != "none"]
+                return self.value(options[self.turn % len(options)])
             case "union":
                 return self.value(self.pick(rule.detail))
         raise AssertionError(f"a built-in field has the rule {rule.kind!r}, which files cannot hold in general")
@@ -158,3 +163,19 @@ def package_classes(base=Part):
         usable = (kind.__name__ in eg.__all__ or not below) and kind not in (Item, eg.Node)
         found |= below | ({kind} if usable and kind.__module__.startswith("energygraph.") else set())
     return found
+
+
+def public_classes():
+    """All that users build systems from, but for the base of their own nodes."""
+    public = [getattr(module, name) for module in (eg, eg.markets) for name in module.__all__]
+    return {kind for kind in public if isinstance(kind, type) and issubclass(kind, Part)} - {eg.Node}
+
+
+def classes_and_fields(value):
+    """``(class, None)`` for each part in a value, and ``(class, name)`` for each field that is not at its default."""
+    if isinstance(value, Part):
+        given = [name for name in rules_of(type(value)) if value.is_given(name)]
+        inner = [getattr(value, name) for name in given if not isinstance(getattr(value, name), Item)]
+        return {(type(value), name) for name in (None, *given)} | classes_and_fields(inner)
+    entries = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
+    return set().union(*map(classes_and_fields, entries))

@@ -158,3 +158,7 @@ def test_steps_that_differ_without_a_gap(read, content, options):
 def test_refusal_names_the_cause(read, content, options, message):
     with pytest.raises(InputError, match=message):
         read(content, **options)
+
+
+def test_full_width_numbers(read):
+    assert list(read("time,x\n2030-01-01,\uff14\uff11\uff0e\uff15\n2030-01-02,\uff0d\uff12")) == [41.5, -2]

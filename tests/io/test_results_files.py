@@ -1,4 +1,4 @@
-"""A saved system has the same optimum, and saved results answer all that the original does."""
+"""Saved results answer all that the original does."""
 
 import dataclasses
 import inspect
@@ -9,12 +9,10 @@ import pyomo.environ as pyo
 import pytest
 
 import energygraph as eg
-from energygraph.graph.part import Item
 from energygraph.results.record import Outcome, Record
-from tests.io.systems import AWKWARD, dispatch, package_classes
+from tests.io.systems import AWKWARD, dispatch
 from tests.random_systems import random_system
 
-SEEDS = range(4)
 pytestmark = pytest.mark.filterwarnings("ignore::energygraph.EnergyGraphWarning")
 
 
@@ -34,16 +32,6 @@ def solvable(seed):
 
 def solve(system, **options):
     return eg.Model(system).solve(threads=1, **options)
-
-
-@pytest.mark.parametrize("seed", SEEDS)
-def test_same_optimum(seed, place):
-    solvable(seed).save(place)
-    assert solve(eg.load(place)).objective == solve(solvable(seed)).objective
-
-
-def test_solved_systems_cover_every_kind_of_item():
-    assert package_classes(Item) - {type(item) for seed in SEEDS for item in solvable(seed)} == set()
 
 
 def answers(results):
@@ -177,3 +165,29 @@ def test_changed_settings_are_refused(tmp_path, old, new, message):
     )
     with pytest.raises(eg.InputError, match=message):
         eg.load_results(tmp_path)
+
+
+def edited(folder, table, change):
+    """Results of which one table went through a spreadsheet."""
+    solve(dispatch()).save(folder)
+    file = folder / f"record.{table}.csv"
+    change(pd.read_csv(file, dtype=str, keep_default_na=False)).to_csv(file, index=False)
+    return eg.load_results(folder)
+
+
+@pytest.mark.parametrize("change", [lambda table: table.iloc[:, ::-1], lambda table: table.rename(columns=str.upper)])
+def test_order_and_case_of_columns_do_not_matter(tmp_path, change):
+    assert list(edited(tmp_path, "members", change).flows["wind", "power"]) == pytest.approx([90, 20, 50])
+
+
+@pytest.mark.parametrize(
+    ("table", "cells", "message"),
+    [
+        ("windows", {"stop": "inf"}, "row 2, column 'stop': this is not the number of a step"),
+        ("by_step", {"v1": ["1", "", "1"]}, "row 3: the flow .* is missing or infinite"),
+        ("by_step", {"v1": "inf"}, "row 2: the flow .* is missing or infinite"),
+    ],
+)
+def test_lost_numbers_are_refused(tmp_path, table, cells, message):
+    with pytest.raises(eg.InputError, match=message):
+        edited(tmp_path, table, lambda frame: frame.assign(**cells))

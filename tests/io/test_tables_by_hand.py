@@ -151,3 +151,8 @@ def test_reading_stops_after_a_hundred_faults(load):
 def test_unused_series_is_reported(load):
     with pytest.warns(eg.EnergyGraphWarning, match="nothing uses the series 'breeze'"):
         load(flows="source,target\nwind,power\npower,demand")
+
+
+def test_a_total_below_the_buses_does_not_pass_for_one(load):
+    with pytest.warns(eg.EnergyGraphWarning, match=r"buses\.csv, row 3: nothing is connected to the bus 'Total'"):
+        load(buses="label\npower\nTotal")

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import energygraph as eg
-from tests.io.systems import dispatch, fingerprint
+from energygraph.markets.template import Template
+from tests.building import quietly
+from tests.io.systems import classes_and_fields, dispatch, fingerprint, public_classes
 
 SAMPLES = Path(__file__).parent / "version_1"
 pytestmark = pytest.mark.filterwarnings("error::energygraph.EnergyGraphWarning")
@@ -41,3 +43,27 @@ def test_no_quantity_of_the_record_was_renamed(name):
     answer = getattr(eg.load_results(SAMPLES / "rich_results"), name)
     frame = answer()[report.columns] if name == "statistics" else pd.DataFrame(answer)
     np.testing.assert_allclose(frame, report, atol=1e-8)
+
+
+def test_every_class_and_option_still_means_the_same():
+    """The plan was saved together with the system, so a field that changed its sense shows in the optimum."""
+    system = eg.load(SAMPLES / "everything")
+    assert fingerprint(eg.load(SAMPLES / "everything.xlsx")) == fingerprint(system)
+    then = eg.load_results(SAMPLES / "everything_results.xlsx")
+    now = quietly(eg.Model(system).solve, mip_gap=0, threads=1)
+    assert now.objective == pytest.approx(then.objective, rel=1e-5)  # the polynomials are approximated
+    assert set(now.demand_response.columns) == set(then.demand_response.columns)
+
+
+def test_every_table_and_cell_is_written_as_it_was(tmp_path):
+    eg.load(SAMPLES / "everything").save(tmp_path)
+    for file in (SAMPLES / "everything").iterdir():
+        then, now = (pd.read_csv(path, dtype=str, keep_default_na=False) for path in (file, tmp_path / file.name))
+        pd.testing.assert_frame_equal(now, then, check_like=True, obj=file.name)
+
+
+def test_the_samples_hold_every_public_class():
+    """A new class needs a new sample, in a folder whose name begins with 'everything'."""
+    systems = [list(eg.load(path)) for path in SAMPLES.glob("everything*") if path.is_dir()]
+    saved = {kind for kind in public_classes() if not issubclass(kind, Template)}
+    assert saved - {kind for kind, _ in classes_and_fields(systems)} == set()

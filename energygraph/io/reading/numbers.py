@@ -11,6 +11,7 @@ from energygraph.io.reading.cells import CellError, StoredNumber, shown
 MARKS = (".", ",")
 _MISSING = frozenset({"", "-", "--", "\u2013", "\u2014", "na", "n/a", "n/e", "#n/a", "#nv", "nan", "null", "none"})
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
+_SIGNS |= {ord(sign) + 0xFEE0: sign for sign in "+,-."}  # full width, as East Asian keyboards type them
 _NO_PLAIN_CHARACTERS = str.maketrans("", "", "0123456789eE+-., ")
 _PROVES_NOTHING = re.compile(r" *[+-]?(?:[1-9]\d{0,2}[.,]\d{3}|\d*) *")
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)

@@ -24,7 +24,7 @@ def select(table: Table, layout: Layout, column: str | None, where: Mapping[str,
         if holder is None:
             choices = value_columns(table, layout) + [item for name in items for item in table.text(name)]
             hint = did_you_mean(column, choices) or "."
-            raise table.error(f"there is no column or item {column!r}{hint} It has {listed(choices)}")
+            raise table.error(f"there is no column or item {column!r}{hint} It has {listed(choices) or 'none'}")
         table = _rows_of(table, holder, column)
         name_of_item = table.text(holder)[0]
         advice += f", with where={{{holder!r}: {name_of_item!r}}}"

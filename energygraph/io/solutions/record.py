@@ -5,11 +5,13 @@ the name of a column of ``record.by_step`` or ``record.by_window``. Members with
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import count, takewhile
 from typing import Any
 
 import numpy as np
 
 from energygraph.algebra.window import Table as Quantity
+from energygraph.graph import snapshot
 from energygraph.graph.time import TimeAxis
 from energygraph.io.reading import Table, is_number
 from energygraph.io.reading.layout import Layout
@@ -98,12 +100,19 @@ def read_record(store: Store, settings: Settings) -> Record:
     kinds = dict(zip(map(unquoted, tables[NODES].text("label")), tables[NODES].text("kind"), strict=True))
     quantities = _quantities(tables[MEMBERS], {"step": by_step, "window": by_window})
     ends = {label for key in quantities["flows.flow"].keys for label in key} if "flows.flow" in quantities else set()
+    if ends and not (finite := np.isfinite(quantities["flows.flow"].values)).all():
+        member, step = np.argwhere(~finite)[0].tolist()
+        flow = " -> ".join(map(repr, quantities["flows.flow"].keys[member]))
+        raise by_step.error(f"the flow {flow} is missing or infinite, so the record was changed", position=step)
     if unknown := sorted(ends - set(kinds)):
         raise tables[NODES].error(f"it lacks the node {unknown[0]!r}; is it cut short?")
     return Record(time, kinds, (settings.get(ROLLING) or "").upper() == "TRUE", quantities, outcomes)
 
 
 def _outcomes(windows: Table, warnings: Table) -> list[Outcome]:
+    for name in ("start", "stop"):
+        for position in np.flatnonzero(~np.isfinite(windows.numbers(name))).tolist():
+            raise windows.error("this is not the number of a step", position=position, column=name)
     numbers = zip(*(windows.numbers(name).tolist() for name in _HEADERS[WINDOWS][:4]), strict=True)
     outcomes = [
         Outcome(int(start), int(stop), gap=gap, approximation_error=error, pricing=pricing or None)
@@ -118,7 +127,8 @@ def _outcomes(windows: Table, warnings: Table) -> list[Outcome]:
 
 def _quantities(members: Table, columns: dict[str, Table]) -> dict[str, Quantity]:
     members.judge_marks_by([members.require("values")])
-    headers = _HEADERS[MEMBERS] + [name for name in members.names if name.startswith("key.")]
+    keys = takewhile(members.find, (f"key.{number}" for number in count(1)))
+    headers = [*_HEADERS[MEMBERS], *keys]
     rows = list(zip(*map(members.text, headers), strict=True))
     fixed = np.array([not row[2].startswith("v") and row[2] != _NO_MEMBERS for row in rows], bool)
     constants = iter(members.take(fixed).numbers("values", blank=np.nan))
@@ -135,6 +145,10 @@ def _quantities(members: Table, columns: dict[str, Table]) -> dict[str, Quantity
             if (by, values) not in changing:
                 changing[by, values] = columns[by].numbers(values, blank=np.nan)
             quantity[key] = changing[by, values]
+    for (name, by), quantity in found.items():
+        # A constant takes one cell, so a small file can stand for more than the memory holds.
+        if len(quantity) * len(columns[by]) > snapshot.MOST_FLOW_VALUES:
+            raise members.error(f"{name!r} has more than the limit of {snapshot.MOST_FLOW_VALUES:,} values")
     return {name: _stacked(quantity, len(columns[by]), by == "step") for (name, by), quantity in found.items()}
 
 

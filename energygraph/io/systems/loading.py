@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 from energygraph.errors import InputError, did_you_mean
 from energygraph.graph.flow import Flow
-from energygraph.graph.nodes import Node
-from energygraph.graph.part import Item
+from energygraph.graph.nodes import Bus, Node
+from energygraph.graph.part import Item, label_of
 from energygraph.graph.rules import Rule
 from energygraph.graph.snapshot import Key
 from energygraph.graph.system import EnergySystem
@@ -19,7 +19,7 @@ from energygraph.io.systems.series import SeriesReader
 from energygraph.io.systems.values import ValueReader, linked
 from energygraph.io.tables.faults import Faults
 from energygraph.io.tables.settings import SYSTEM, Settings
-from energygraph.io.tables.store import Store, open_store
+from energygraph.io.tables.store import Store, open_store, warn
 from energygraph.io.tables.times import TIME, TIME_SETTINGS
 
 _ENDS = Rule("choice", ("source", "target", "both"))
@@ -81,7 +81,14 @@ class _Loader:
         if self.faults:
             raise self.faults.error()
         self.series.warn_of_unused()
+        self._warn_of_idle_buses(system)
         return system
+
+    def _warn_of_idle_buses(self, system: EnergySystem) -> None:
+        """A total or a remark below the table of buses would otherwise pass for one."""
+        ends = {label_of(end) for node in system if isinstance(node, Node) for edge in node.edges() for end in edge[:2]}
+        for label in [label for label, kind in self.kinds.items() if kind is Bus and label not in ends][:1]:
+            warn(str(self.located[label,].error(f"nothing is connected to the bus {label!r}")))
 
     def _labels(self) -> dict[str, type[Item]]:
         rows = [(row, kind) for kind, shape in self.schema.items.items() for row in self.rows.of(shape)]
