@@ -1,0 +1,60 @@
+"""Clocks and memory readings that the benchmarks share."""
+
+import json
+import logging
+import resource
+import subprocess
+import sys
+import time
+import warnings
+
+import highspy
+
+
+def in_fresh_process(module, *arguments):
+    """Runs ``module --one ARGUMENTS``, so that peak memory is its own, and gives what it passed to ``report``."""
+    command = [sys.executable, "-m", module, "--one", *map(str, arguments)]
+    run = subprocess.run(command, capture_output=True, text=True)
+    if run.returncode:
+        raise RuntimeError(run.stderr.strip().rpartition("\n")[2] or f"status {run.returncode}")
+    return json.loads(run.stdout.splitlines()[-1])
+
+
+def report(**figures):
+    print(json.dumps(figures))
+
+
+def hush():
+    warnings.simplefilter("ignore")
+    logging.disable(logging.WARNING)
+
+
+def peak_megabytes():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def timed(function, clock=time.perf_counter):
+    start = clock()
+    return function(), clock() - start
+
+
+class TimeInHighs:
+    """From now on, the wall time during which HiGHS runs on at least one thread."""
+
+    def __init__(self):
+        self._runs, run = [], highspy.Highs.run
+
+        def recorded(highs):
+            start, status = time.perf_counter(), run(highs)
+            self._runs.append((start, time.perf_counter()))
+            return status
+
+        highspy.Highs.run = recorded
+
+    @property
+    def seconds(self):
+        total = covered = 0.0
+        for start, stop in sorted(self._runs):
+            total += max(stop - max(start, covered), 0)
+            covered = max(covered, stop)
+        return total
