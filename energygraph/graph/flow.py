@@ -90,6 +90,10 @@ class Flow(Part):
         if largest(self.nominal_capacity) == math.inf:
             for name in filter(self.is_given, ("commitment", "ramp_frequency")):
                 yield Fault(True, f"{name} needs a maximum on the Investment")
+        if self.integer and self.commitment is None and isinstance(self.nominal_capacity, float):
+            least, most = (np.multiply(share, self.nominal_capacity) for share in share_range(self))
+            none = (least <= most) & (np.ceil(least - 1e-9) > most + 1e-9)
+            yield Fault(none, "integer is True, but its limits leave no whole number")
         if self.commitment is not None:
             yield from self._commitment_faults(self.commitment)
         if self.cost_curve:

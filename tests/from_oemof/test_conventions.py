@@ -56,7 +56,7 @@ def test_gradients_also_limit_a_start():
 @pytest.mark.parametrize(
     ("demand", "rules", "cost"),
     [
-        ([0, 10, 0, 0, 0, 0], {"minimum_uptime": 3}, 3 * 5),
+        ([0, 0, 0, 10, 0, 0], {"minimum_uptime": 3}, 3 * 5),
         ([0, 0, 0, 0, 10, 10], {"minimum_uptime": 3}, 3 * 5),  # it starts early, as the end may not cut a run short
         ([0, 0, 0, 0, 0, 0], {"minimum_uptime": 3, "initial_status": 1}, 3 * 5),
         ([10, 10, 10, 10, 10, 10], {"minimum_downtime": 2}, 2 * 500 + 4 * 5),
@@ -158,3 +158,32 @@ def test_a_system_converts_alike_after_solph_has_solved_it_and_can_be_saved(tmp_
 def test_solph_is_not_imported():
     code = "import sys, energygraph; energygraph.from_oemof; sys.exit('oemof' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_bidirectional_flow_between_buses():
+    system, el = market([5, 5], backup=[100, 1])
+    far = solph.Bus(label="far", outputs={el: flow(8, bidirectional=True)})
+    system.add(far, source("hydro", far, cost=20), sink("town", far, 10, fix=1))
+    same_optimum(system, 15 * 20 + (13 + 2 * 20))
+
+
+def test_series_count_by_position_whatever_their_stamps():
+    system, bus = market([1, 1])
+    system.add(source("plant", bus, cost=pd.Series([3, 4, 5], pd.date_range("1999-01-01", periods=3))))
+    assert both.solve(eg.from_oemof(system)).objective == pytest.approx(3 + 4)
+
+
+def test_integer_flows_of_a_converter_and_an_investment():
+    system, el = market([2.4, 1.6])
+    gas = solph.Bus(label="gas", balanced=False)
+    ends = {"inputs": {gas: flow(solph.Investment(ep_costs=7), 20, integer=True)}, "outputs": {el: flow()}}
+    system.add(gas, both.Converter(label="engine", **ends, conversion_factors={el: 0.5}))
+    same_optimum(system, (5 + 3) * 20 + 5 * 7 + 0.1 * 100)
+
+
+def test_new_options_hold_across_windows():
+    system, bus = market([10, 0, 10, 0, 10, 0])
+    system.add(unit(bus, maximum_shutdowns=1), source("blocks", bus, 1.5, -1, integer=True))
+    rolled = eg.RollingHorizon(eg.from_oemof(system), window=2).solve(threads=1)
+    assert list(rolled.flows["unit", "el"]) == pytest.approx([10, 0, 10, 10, 10, 10])
+    assert list(rolled.flows["blocks", "el"]) == pytest.approx([1] * 6)

@@ -174,12 +174,12 @@ def compare(seed):
         assert both.solve(converted).objective >= theirs - 1e-6 * abs(theirs)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_optimum_is_that_of_solph(seed):
     compare(seed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(10, 150))
+@pytest.mark.parametrize("seed", range(6, 150))
 def test_the_optimum_is_that_of_solph_on_many_more(seed):
     compare(seed)

@@ -99,6 +99,7 @@ def test_attributes_without_effect_are_refused_unless_ignored(make, name):
         case((0, 5), "bidirectional .* integer", lambda bus: source("x", bus, 5, minimum=-1, integer=True)),
         case((0, 5), "bidirectional .* only between", lambda bus: storage("x", bus, 5, flow(5, minimum=-1))),
         case((0, 5), "'x'.*variable_costs", lambda bus: source("x", bus, cost=float("nan"))),
+        case((0, 5), "integer .* no whole number", lambda bus: source("x", bus, 3, fix=[1, 0.5, 1, 1], integer=True)),
         case((0, 5), "'lost', which was not added", lambda bus: source("x", solph.Bus(label="lost"))),
         case((0, 5), "balanced is 1", lambda bus: storage("x", bus, 5, balanced=1)),
         case(

@@ -51,7 +51,7 @@ def test_random_systems_cover_every_class_and_field():
 
 def test_names_are_distinct_and_fit_a_workbook():
     schema = current_schema()
-    names = schema.table_names
+    names = ["settings", "series", *(shape.name for shape in schema.shapes)]
     assert len(set(names)) == len(names) and max(map(len, names)) <= 31
     for shape in schema.shapes:
         assert not set(shape.keys) & set(shape.columns)

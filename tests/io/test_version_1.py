@@ -1,5 +1,6 @@
 """Files of version 1 stay readable for good. Never change the samples; add new ones beside them."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -67,3 +68,13 @@ def test_the_samples_hold_every_public_class():
     systems = [list(eg.load(path)) for path in SAMPLES.glob("everything*") if path.is_dir()]
     saved = {kind for kind in public_classes() if not issubclass(kind, Template)}
     assert saved - {kind for kind, _ in classes_and_fields(systems)} == set()
+
+
+def test_a_shortened_table_may_have_its_full_name(tmp_path):
+    shutil.copytree(SAMPLES / "everything", tmp_path, dirs_exist_ok=True)
+    short = tmp_path / "offset_trans.normed_offset.859c.csv"
+    shutil.copy(short, tmp_path / "offset_transformers.normed_offsets.csv")
+    with pytest.raises(eg.InputError, match="normed_offsets' is there twice"):
+        eg.load(tmp_path)
+    short.unlink()
+    assert fingerprint(eg.load(tmp_path)) == fingerprint(eg.load(SAMPLES / "everything"))

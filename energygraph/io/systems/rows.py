@@ -52,7 +52,10 @@ class Rows:
 
     def _read(self, store: Store, shape: Shape) -> Iterator[Row]:
         known = [*shape.keys, *shape.columns]
-        table = store.table(shape.name, known)
+        names = [name for name in dict.fromkeys([shape.name, shape.path]) if store.find(name)]
+        if len(names) > 1:
+            raise InputError(f"{store.path}: the table {shape.path!r} is there twice, also as {shape.name!r}")
+        table = store.table(names[0], known) if names else None
         if table is None:
             return
         headers = match_columns(table, known, shape.keys, self.faults)

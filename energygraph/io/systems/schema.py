@@ -64,7 +64,9 @@ class Schema:
 
     @property
     def table_names(self) -> list[str]:
-        return [SETTINGS, *(shape.name for shape in self.shapes), SERIES]
+        """Also the full names of shortened ones, which a file in a folder may have."""
+        names = (name for shape in self.shapes for name in (shape.name, shape.path))
+        return [SETTINGS, *dict.fromkeys(names), SERIES]
 
 
 @cache
