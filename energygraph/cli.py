@@ -68,7 +68,7 @@ def _parser() -> argparse.ArgumentParser:
 
     option = command(actions.solve, _MODEL)
     option("--out", type=_path, required=True, metavar="DIR", help="folder, or .xlsx workbook, for the results")
-    option("--window", type=_length, metavar="LENGTH", help="roll, and keep so much of each window: steps, or e.g. 24h")
+    option("--window", type=_length, metavar="LENGTH", help="roll, and keep so much of each window: steps, 24h, month")
     option("--overlap", type=_length, metavar="LENGTH", help="look so far beyond each window")
     option("--checkpoint", type=_path, metavar="DIR", help="keep each window here, so that a stopped run can go on")
     option("--solver", default="highs", metavar="NAME", help="highs (the default), cbc, gurobi, ...")

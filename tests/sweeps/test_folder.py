@@ -1,4 +1,5 @@
 import csv
+import inspect
 import shutil
 from pathlib import Path
 
@@ -54,11 +55,9 @@ def with_forecast(demand):
     return eg.RollingHorizon(merit_order(), window=1, forecast=lambda window: {("el", "demand", "fix"): demand})
 
 
-def steered(value):
+def rolled(**options):
     battery = store(5, initial_storage_level=0, balanced=False, storage_costs=0.1)
-    return eg.RollingHorizon(
-        market(2, battery, plant("a", cost=3), demand=1), window=1, storage_values={"store": value}
-    )
+    return eg.RollingHorizon(market(3, battery, plant("a", cost=3), demand=1), **{"window": 1, **options})
 
 
 CHANGES = {
@@ -71,10 +70,18 @@ CHANGES = {
     "a constraint": capped,
     "own maths": with_own_type,
     "own maths, rolling": lambda x: eg.RollingHorizon(with_own_type(x), window=1),
-    "the window": lambda x: eg.RollingHorizon(merit_order(), window=x),
-    "a forecast": with_forecast,
-    "a storage value": steered,
+    "window": lambda x: rolled(window=x),
+    "overlap": lambda x: rolled(overlap=x),
+    "until": lambda x: rolled(until=merit_order().timeindex[0] + np.timedelta64(x, "h")),
+    "forecast": with_forecast,
+    "storage_values": lambda x: rolled(storage_values={"store": x}),
+    "storage_targets": lambda x: rolled(storage_targets={"store": x / 10}),
 }
+
+
+def test_every_option_of_a_rolling_run_is_among_the_changes():
+    """One that the identity overlooked would bring back stale results."""
+    assert inspect.signature(eg.RollingHorizon).parameters.keys() - CHANGES.keys() == {"system", "hook"}
 
 
 @pytest.mark.parametrize("change", CHANGES)
