@@ -15,6 +15,7 @@ from energygraph.errors import EnergyGraphError, InfeasibleError
 from energygraph.solvers.integer import solve_integer
 from energygraph.solvers.linear import LinearSolver
 from energygraph.solvers.nonlinear.ranges import within_reach
+from energygraph.solvers.nonlinear.runaway import far_out
 from energygraph.solvers.settings import Settings
 
 _SHOWN = 5
@@ -24,7 +25,7 @@ _SECONDS = 120
 
 class Diagnosis:
     def __init__(self, program: Program, edits: Edits | None, settings: Settings) -> None:
-        self.program, self.problem = program, within_reach((edits or program).problem)
+        self.program, self.problem = program, (edits or program).problem
         self.own_rows, self.own_variables = (edits.own_rows, edits.own_variables) if edits else ({}, [])
         self.settings = Settings(threads=settings.threads, time_limit=_SECONDS, mip_gap=0.01).started()
 
@@ -37,7 +38,7 @@ class Diagnosis:
 
     def of_unboundedness(self) -> str:
         """Names the columns that move along a ray on which costs fall."""
-        problem = self.problem
+        problem = far_out(self.problem)
         bounds = {name: getattr(problem, name) for name in ("lower", "upper", "row_lower", "row_upper")}
         cone: dict[str, Any] = {
             name: np.where(np.isfinite(bound), 0.0, bound if "row" in name else np.sign(bound))
@@ -73,7 +74,7 @@ class Diagnosis:
 
     def _least_violation(self) -> list[str]:
         """First lets only balances and requirements give way; if that is not enough, the conflict lies elsewhere."""
-        problem = self.problem
+        problem = within_reach(self.problem)
         speaking = np.zeros(len(problem.row_lower), dtype=bool)
         for family in self.program.rows.values():
             speaking[family.start : family.start + family.count] = family.complaints is not None

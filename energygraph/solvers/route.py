@@ -13,6 +13,7 @@ from energygraph.solvers.integer import solve_integer
 from energygraph.solvers.linear import LinearSolver
 from energygraph.solvers.netting import cancel_opposites, return_permits
 from energygraph.solvers.nonlinear.refinement import Refinement
+from energygraph.solvers.nonlinear.runaway import refuse_runaway
 from energygraph.solvers.pricing import with_prices
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.through_pyomo import NEEDS_SCIP, solve_through_pyomo
@@ -34,6 +35,8 @@ class Solver:
         try:
             if (problem.lower > problem.upper + 1e-9).any():
                 raise InfeasibleError
+            if not (edits and edits.not_linear):
+                refuse_runaway(problem, ours)
             if edits and self.needs_pyomo:
                 solution = solve_through_pyomo(edits, settings)
             elif edits and edits.not_linear:

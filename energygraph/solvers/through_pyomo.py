@@ -84,7 +84,7 @@ def _run(solver: Any, model: Any, settings: Settings, is_linear: bool) -> Any:
     if is_scip:
         options = ({} if is_linear else _SCIP_ON_CURVES) | ({} if settings.log else {"display/verblevel": 0}) | options
     try:
-        with _without_pipe() if is_scip else nullcontext():
+        with _without_pipe(settings.log) if is_scip else nullcontext():
             return solver.solve(model, options=options, load_solutions=False, tee=settings.log)
     except InfeasibleConstraintException:
         raise InfeasibleError from None
@@ -130,12 +130,13 @@ def _dual_suffix(model: Any, wanted: bool) -> Iterator[Any]:
 
 
 @contextmanager
-def _without_pipe() -> Iterator[None]:
+def _without_pipe(log: bool) -> Iterator[None]:
     """Pyomo pipes the log to a thread, which cannot run while SCIP holds the GIL. A full pipe would block for ever."""
     mode = tee.OVERRIDE_CAPTURE_OUTPUT
     tee.OVERRIDE_CAPTURE_OUTPUT = tee.CaptureOutputMode.DISABLE
     try:
-        yield
+        with nullcontext() if log else tee.redirect_fd(2, synchronize=False):  # its LP solver knows no quiet mode
+            yield
     finally:
         tee.OVERRIDE_CAPTURE_OUTPUT = mode
 

@@ -67,6 +67,26 @@ def test_a_curve_that_bends_the_wrong_way_needs_a_limit(capacity):
     assert solve(system, solver="scip").objective == approx(300 * 50**0.5)
 
 
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+@pytest.mark.parametrize("curve", [{"exponent": 0.5, "price": 300}, {"sign": 1, "prices": [-50]}])
+def test_a_flow_that_runs_away_along_a_curve_is_named(solver, curve):
+    with pytest.raises(eg.UnboundedError, match=r"'unit', 'el'"):
+        solve(seller(capacity=None, **curve), solver=solver, time_limit=20)
+
+
+@pytest.mark.parametrize("exponent", [0.3, 0.5, 0.8])
+def test_an_optimum_next_to_the_vertical_tangent_of_a_root(exponent):
+    """The revenue x ** n has the slope 50 just above 0. The second step is at full power."""
+    results = solve(seller(price=1, exponent=exponent, sign=1, prices=[-50, 0]))
+    best = (exponent / 50) ** (1 / (1 - exponent))
+    assert results.warnings == []
+    assert results.objective == approx(50 * best - best**exponent - 100**exponent, rel=1e-6)
+
+
+def test_a_convex_cost_holds_a_flow_without_capacity():
+    assert solve(seller(capacity=None)).objective == approx(BEST, rel=1e-6)
+
+
 @pytest.mark.parametrize("tolerance", [0, -1, 2, "1e-3"])
 def test_a_bad_tolerance_is_named(tolerance):
     with pytest.raises(eg.InputError, match="approximation_tolerance must be"):

@@ -68,9 +68,14 @@ class Envelope:
         self._owner, self._left, self._right = self._curve[cuts[:-1][joined]], cuts[:-1][joined], cuts[1:][joined]
 
     def add_around(self, curves: Integers, x: Floats) -> None:
-        """A tangent at each x, and half way to the points on either side of it."""
-        sides = [(x + np.minimum(known, 20 * x + 1)) / 2 for known in self._neighbours(curves, x)]
-        self.add(np.tile(curves, 3), np.concatenate([x, *sides]), cut=False)
+        """A tangent at each x, and half way to the points on either side of it.
+
+        A root has no tangent at 0, so there the next point is approached in longer strides.
+        """
+        x = x.clip(self.lower[curves], self.upper[curves])
+        before, after = self._neighbours(curves, x)
+        onward = (np.minimum(after, 20 * x + 1) - x) / np.where(x > _SAME_POINT, 2, 16)
+        self.add(np.tile(curves, 3), np.concatenate([x, (before + x) / 2, x + onward]), cut=False)
 
     def problem(self) -> Problem:
         """Each piece gets three columns: whether it is chosen, and how far x and y then are from its left end."""
@@ -114,12 +119,13 @@ class Envelope:
         miss = np.bincount(owner, heights) - curves.function(values[curves.arguments].clip(0))
         return miss, miss * np.bincount(owner, self._bend() * values[chosen]) > 0
 
-    def _neighbours(self, curves: Integers, x: Floats) -> tuple[Floats, Floats]:
-        """The known points on either side of each x."""
+    def _neighbours(self, curves: Integers, x: Floats) -> list[Floats]:
+        """The known points before and after each x. At an end of its curve, it is x itself."""
         # Complex numbers sort by their real part first, so this looks up pairs of curve and x.
         known = self._curve + 1j * np.minimum(self._x, np.finfo(float).max)
-        after = np.searchsorted(known, curves + 1j * x).clip(1, len(known) - 1)
-        return self._x[after - 1], self._x[after]
+        before, after = (np.searchsorted(known, curves + 1j * x, side) for side in ("left", "right"))
+        sides = ((before - 1).clip(0), after.clip(max=len(known) - 1))
+        return [np.where(self._curve[at] == curves, self._x[at], x) for at in sides]
 
     def _columns(self) -> Integers:
         return len(self.base.cost) + np.arange(3 * len(self._owner)).reshape(3, -1)
