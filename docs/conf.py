@@ -19,6 +19,8 @@ exclude_patterns = ["_build"]
 html_theme = "furo"
 html_title = f"energygraph {release}"
 html_show_sourcelink = False
+html_static_path = ["static"]
+html_css_files = ["wide.css"]
 
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
