@@ -13,7 +13,7 @@ author = "The energygraph developers"
 copyright = author
 release = version = __version__
 
-extensions = ["sphinx.ext.autodoc", "sphinx_gallery.gen_gallery", "formulation"]
+extensions = ["sphinx.ext.autodoc", "sphinx_gallery.gen_gallery", "formulation", "signatures"]
 exclude_patterns = ["_build"]
 
 html_theme = "furo"
@@ -22,7 +22,7 @@ html_show_sourcelink = False
 html_static_path = ["static"]
 html_css_files = ["wide.css"]
 
-autodoc_default_options = {"members": True}
+# A method is shown, and so promised, only if api.rst asks for it with :members:.
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 

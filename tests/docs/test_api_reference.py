@@ -5,7 +5,9 @@ import inspect
 import re
 
 import pytest
+from signatures import signature_of
 
+import energygraph as eg
 from tests.docs.pages import DOCS
 
 MODULES = ["energygraph", "energygraph.blocks", "energygraph.markets", "energygraph.plot"]
@@ -47,3 +49,7 @@ def test_public_classes_and_functions_have_docstrings(module):
     module = importlib.import_module(module)
     public = [getattr(module, name) for name in module.__all__]
     assert [thing for thing in public if _is_class_or_function(thing) and not thing.__doc__] == []
+
+
+def test_a_node_is_shown_with_its_keywords_and_defaults():
+    assert signature_of(eg.Bus) == "(label, *, inputs={}, outputs={}, balanced=True)"
