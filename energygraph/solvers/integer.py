@@ -1,9 +1,91 @@
-"""Solves problems with integers."""
+"""Solves problems with integers.
 
+The relaxation of a tight model is often within the gap that is asked for, so all that is missing is a good plan. HiGHS
+would look for one only after many rounds of cuts on the whole problem. We first look near the relaxed plan.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Problem, Solution
+from energygraph.errors import SolverError, UnboundedError
 from energygraph.solvers.highs import Highs
+from energygraph.solvers.lp_first.dive import BY_LARGEST_ENTRY, Dive
+from energygraph.solvers.lp_first.neighbourhood import Neighbourhood, fractional
 from energygraph.solvers.settings import Settings
+
+#: With fewer entries, or for a smaller gap, the attempt would seldom pay.
+_FEWEST_ENTRIES = 20_000
+_SMALLEST_GAP = 0.005
+#: Enough small LPs to round every open unit about three times.
+_SOLVES_PER_UNIT = 7
+#: The rest of a time limit is kept for the full search, which has quick ways to some plan.
+_SHARE_OF_TIME = 0.5
 
 
 def solve_integer(problem: Problem, settings: Settings) -> Solution:
-    return Highs(settings).solve(problem)
+    gap = settings.mip_gap or 0
+    if not _is_ours_to_tune(problem, settings) or problem.track is None or gap < _SMALLEST_GAP:
+        return Highs(settings).solve(problem)
+    hurried = settings
+    if math.isfinite(settings.deadline):
+        hurried = replace(settings, deadline=settings.deadline - (1 - _SHARE_OF_TIME) * settings.seconds_left)
+    relaxed = None
+    with suppress(SolverError, UnboundedError):  # whether the integers are unbounded too is for the search to say
+        relaxed = solve_relaxation(problem, hurried)
+    if relaxed is None or relaxed.bound is not None:
+        return Highs(settings).solve(problem)
+    bound = problem.objective(relaxed.values)
+    target = _dearest_within(gap, bound)
+    plan = _plan_near(problem, relaxed.values, target, hurried)
+    if plan is not None and problem.objective(plan) <= target:
+        solution = Solution(plan, bound=bound)
+    else:
+        solution = _full_search(problem, plan, bound, settings)
+    if settings.pricing == "relaxed" and relaxed.duals is not None:
+        solution.duals, solution.pricing = relaxed.duals, "relaxed"
+    return solution
+
+
+def solve_relaxation(problem: Problem, settings: Settings) -> Solution:
+    tuning = {"simplex_scale_strategy": BY_LARGEST_ENTRY} if _is_ours_to_tune(problem, settings) else {}
+    return Highs(settings, **tuning).solve(problem.relaxed())
+
+
+def _is_ours_to_tune(problem: Problem, settings: Settings) -> bool:
+    """A user who sets HiGHS's options, such as a tolerance or a limit on nodes, means them for the whole search."""
+    return not settings.plain and not settings.options and problem.matrix.nnz >= _FEWEST_ENTRIES
+
+
+def _dearest_within(gap: float, bound: float) -> float:
+    """A gap is a share of the plan's cost, not of the bound."""
+    if bound <= 0:
+        return bound / (1 + gap)
+    return bound / (1 - gap) if gap < 1 else math.inf
+
+
+def _plan_near(problem: Problem, relaxed: Floats, target: float, settings: Settings) -> Floats | None:
+    if not fractional(problem, relaxed).any():
+        return relaxed
+    near = Neighbourhood(problem, relaxed)
+    found = Dive(near.problem, target, settings).search(_SOLVES_PER_UNIT * near.open_units)
+    return plan if found is not None and problem.is_met_by(plan := near.restore(found)) else None
+
+
+def _full_search(problem: Problem, plan: Floats | None, bound: float, settings: Settings) -> Solution:
+    highs = Highs(settings)
+    highs.load(problem)
+    if plan is not None:
+        highs.suggest(np.arange(len(plan)), plan)
+    try:
+        solution = highs.run()
+    except SolverError:
+        if plan is None:
+            raise
+        return Solution(plan, bound=bound, warnings=["HiGHS stopped early; the plan is feasible, but see results.gap"])
+    assert solution.bound is not None
+    return replace(solution, bound=max(solution.bound, bound))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.errors import EnergyGraphError
+from energygraph.solvers.integer import solve_relaxation
 from energygraph.solvers.linear import LinearSolver
 from energygraph.solvers.settings import Settings
 
@@ -14,9 +15,10 @@ def with_prices(problem: Problem, plan: Solution, settings: Settings) -> Solutio
         return plan
     fixed = settings.pricing == "fixed"
     try:
-        priced = LinearSolver().solve(
-            problem.fixed_at(plan.values) if fixed else problem.relaxed(), settings.unhurried()
-        )
+        if fixed or not problem.integer.any():
+            priced = LinearSolver().solve(problem.fixed_at(plan.values), settings.unhurried())
+        else:
+            priced = solve_relaxation(problem, settings.unhurried())
     except EnergyGraphError as error:
         return replace(
             plan, warnings=[*plan.warnings, f"there are no prices: in the LP that should give them, {error}"]

@@ -1,0 +1,1 @@
+"""Finds a plan with integers near the optimum of the linear relaxation, whose value then proves its gap."""
