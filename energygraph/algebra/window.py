@@ -91,6 +91,7 @@ class Window:
 
     @property
     def reaches_end(self) -> bool:
+        """Whether the window ends with the last step of the run."""
         return self.stop == len(self.run)
 
     @property

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from energygraph.errors import InputError, did_you_mean
 from energygraph.graph.part import label_of
@@ -19,7 +20,7 @@ from energygraph.plot.reading import time_of
 from energygraph.plot.sketch import Edge, Points, sketch_of
 from energygraph.results.results import Results
 
-_SMALLEST_FIGURE, _LARGEST_FIGURE, _LEGEND_INCHES = (5.5, 1.5), (30, 30), 0.55
+_SMALLEST_FIGURE, _LARGEST_FIGURE, _AROUND_LEGEND = (5.5, 0.8), (30, 30), 0.15
 
 
 def topology(
@@ -50,8 +51,12 @@ def topology(
     made = on_map(sketch, pinned, room, crowded=len(sketch) > max_nodes) if pinned else in_columns(sketch, room)
     inches = np.ptp(extent(sketch, made), axis=0) / 72
     width, height = np.maximum(inches / max(1, *(inches / _LARGEST_FIGURE)) + 0.1, _SMALLEST_FIGURE)
-    ax = style.axes(ax, (width, height + _LEGEND_INCHES))
-    paint(ax, sketch, made)
+    ax = style.axes(ax, (width, height))
+    legend = paint(ax, sketch, made)
+    if room is None and isinstance(figure := ax.figure, Figure):
+        figure.set_figheight(height + legend.get_window_extent().height / figure.dpi + _AROUND_LEGEND)
+        ax.set_anchor("N")  # with a fixed aspect, the layout would put half of the legend's room above the picture
+        figure.draw_without_rendering()  # and it needs more than one draw to settle
     return ax
 
 

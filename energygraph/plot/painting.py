@@ -11,6 +11,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch
 
@@ -58,7 +59,7 @@ def extent(sketch: nx.DiGraph, made: Arrangement) -> Points:
     return np.array([corners.min(axis=0) - 6, corners.max(axis=0) + 6])
 
 
-def paint(ax: Axes, sketch: nx.DiGraph, made: Arrangement) -> None:
+def paint(ax: Axes, sketch: nx.DiGraph, made: Arrangement) -> Legend:
     has_background = ax.has_data()
     zoom, shapes = _Zoom(ax, made.scale), shapes_for(kind for _, kind in sketch.nodes(data="kind"))
     bar_colours = style.colours(made.bars)
@@ -73,7 +74,7 @@ def paint(ax: Axes, sketch: nx.DiGraph, made: Arrangement) -> None:
     else:
         ax.set(xlim=corners[:, 0], ylim=corners[:, 1], aspect="equal")
         ax.set_axis_off()
-    _add_legend(ax, sketch, made, shapes, any_idle)
+    return _add_legend(ax, sketch, made, shapes, any_idle)
 
 
 def _paint_edges(zoom: _Zoom, sketch: nx.DiGraph, made: Arrangement, bar_colours: dict[str, str]) -> bool:
@@ -156,7 +157,7 @@ def _paint_labels(zoom: _Zoom, sketch: nx.DiGraph, made: Arrangement) -> None:
         zoom.ax.add_collection(LineCollection(leaders, colors=style.INK, linewidths=0.4, zorder=2.5), autolim=False)
 
 
-def _add_legend(ax: Axes, sketch: nx.DiGraph, made: Arrangement, shapes: dict[type, Shape], any_idle: bool) -> None:
+def _add_legend(ax: Axes, sketch: nx.DiGraph, made: Arrangement, shapes: dict[type, Shape], any_idle: bool) -> Legend:
     as_bar = {sketch.nodes[label]["kind"] for label in made.bars}
     bar = Line2D([], [], linestyle="", marker="|", markersize=11, markeredgewidth=4.5, color=_EDGE_GREY)
     entries: list[tuple[Artist, str]] = [
@@ -172,4 +173,4 @@ def _add_legend(ax: Axes, sketch: nx.DiGraph, made: Arrangement, shapes: dict[ty
     widest = 26 + 0.55 * FONT_SIZE * np.mean([len(name) for _, name in entries])
     rows = math.ceil(len(entries) / max(1, ax.bbox.width * 72 / ax.figure.dpi // widest))
     spacing = {"ncols": math.ceil(len(entries) / rows), "handletextpad": 0.4, "columnspacing": 1.2, "handlelength": 1.6}
-    style.legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=0.4, **spacing)
+    return style.legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=0.4, **spacing)

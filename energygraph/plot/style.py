@@ -1,6 +1,7 @@
 """What all plots share: new axes, the time axis, colours, and text that is never read as a formula."""
 
 import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -25,6 +26,7 @@ INK = "#2b3440"
 GREY = "#b4bac2"
 PALETTE = ("#3b7cb8", "#e08a3c", "#4a9f6e", "#c9524f", "#8a6bb8", "#3aa9b3", "#c9a227", "#d17aa8", "#8c6d54", "#7d8b99")
 LONGEST_LABEL = 36
+_LEGEND_ROWS = 16  # as many as fit beside a new figure
 
 # For ticks that are years, months, days, hours, minutes and seconds apart.
 _DATE_FORMATS: dict[str, Any] = {
@@ -98,6 +100,7 @@ def number(value: float) -> str:
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], **placing: Any) -> Legend:
     """A legend, by default right of the plot, that shows every label as it is; also ``_x`` and ``$x$``."""
     placing = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0, "fontsize": 9, **placing}
+    placing.setdefault("ncols", math.ceil(len(entries) / _LEGEND_ROWS) or 1)
     made = ax.legend([handle for handle, _ in entries], ["-"] * len(entries), frameon=False, **placing)
     for text, (_, label) in zip(made.get_texts(), entries, strict=True):
         text.set(text=shorten(label), **PLAIN)
@@ -106,7 +109,7 @@ def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], **placing: Any) -> L
 
 def shorten(label: str) -> str:
     """One line of bounded length. Both ends are kept, since labels often differ only at one."""
-    line, half = " ".join(label.splitlines()), LONGEST_LABEL // 2
+    line, half = " ".join(label.splitlines()).replace("\t", " "), LONGEST_LABEL // 2
     return line if len(line) <= LONGEST_LABEL else f"{line[: half - 1]}…{line[-half:]}"
 
 

@@ -33,3 +33,9 @@ def written_texts(ax):
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         ax.figure.savefig(picture := io.BytesIO(), format="svg")
     return {element.text for element in ET.fromstring(picture.getvalue()).iter("{http://www.w3.org/2000/svg}text")}
+
+
+def legend_is_whole(ax):
+    ax.figure.draw_without_rendering()
+    box = ax.get_legend().get_window_extent()
+    return ax.figure.bbox.contains(*box.min) and ax.figure.bbox.contains(*box.max)

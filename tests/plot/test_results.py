@@ -8,7 +8,7 @@ import pytest
 import energygraph as eg
 from energygraph import plot
 from energygraph.plot.sketch import THINNEST, WIDEST
-from tests.plot.reading import drawn, legend_of, written_texts
+from tests.plot.reading import drawn, legend_is_whole, legend_of, written_texts
 from tests.plot.systems import sink, source, system_of
 
 # Steps of 1, 2 and 0.5 hours, across the night in which the clocks go forward.
@@ -87,6 +87,14 @@ def test_small_units_are_joined_and_nothing_is_lost():
     assert set(legend_of(ax)) == {"giant_1", "giant_* (300)", "others (8)", "all"}
     heights = {area.get_label(): np.ptp(area.get_paths()[0].vertices[:, 1]) for area in ax.collections}
     assert heights == pytest.approx({"giant_1": 1000, "giant_* (300)": 300, "others (8)": 16, "all": 1316})
+
+
+def test_a_long_legend_goes_into_columns_and_leaves_the_plot_its_height():
+    units = [source(f"plant {at}", "b", nominal_capacity=1, fix=1) for at in range(30)]
+    ax = plot.dispatch(solved(system_of(eg.Bus("b"), units, sink("all", "b"))), "b", max_units=31)
+    assert len(legend_of(ax)) == 31
+    assert legend_is_whole(ax)
+    assert ax.get_position().height > 0.7
 
 
 def test_a_bus_without_activity_gives_an_empty_plot():

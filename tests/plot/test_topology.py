@@ -12,7 +12,7 @@ import energygraph as eg
 from energygraph import plot
 from energygraph.plot.families import joint_name
 from energygraph.plot.layers import layer_numbers
-from tests.plot.reading import drawn, label_faults, labels, legend_of, written_texts
+from tests.plot.reading import drawn, label_faults, labels, legend_is_whole, legend_of, written_texts
 from tests.plot.systems import chain, converter, ring, sectors, sink, source, star, system_of, tangle, zones
 
 FORTY = {"star": star(40), "chain": chain(40), "zones": zones(4, 3), "tangle": tangle(40, 0), "other": tangle(40, 1)}
@@ -30,6 +30,19 @@ def test_forty_labels_do_not_overlap(shape):
     assert set(labels(ax)) == set(FORTY[shape].graph)
     assert label_faults(ax) == []
     assert min(text.get_fontsize() for text in ax.texts) > 7
+
+
+@pytest.mark.parametrize("types", [1, 8, 20])
+@pytest.mark.parametrize("system", [chain(4), star(12), sectors()])
+def test_a_legend_of_several_rows_is_not_cut_off(system, types):
+    system = system.copy()
+    bus = next(label for label, node in system.graph.nodes(data="node") if isinstance(node, eg.Bus))
+    system.add(
+        type(f"KindOfSource{at}", (eg.Source,), {})(f"own {at}", outputs={bus: eg.Flow()}) for at in range(types)
+    )
+    ax = plot.topology(system)
+    assert legend_is_whole(ax)
+    assert label_faults(ax) == []
 
 
 @pytest.mark.parametrize("shape", ["star", "zones"])
