@@ -2,6 +2,7 @@
 
 import logging
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Any
@@ -41,9 +42,16 @@ _WITH_A_PLAN = (
     Ending.maxIterations,
     Ending.maxEvaluations,
 )
+#: Pyomo's interfaces share their temporary files and log handlers, so threads must take turns.
+_ONE_AT_A_TIME = threading.RLock()
 
 
 def solve_through_pyomo(edits: Edits, settings: Settings) -> Solution:
+    with _ONE_AT_A_TIME:
+        return _solve(edits, settings)
+
+
+def _solve(edits: Edits, settings: Settings) -> Solution:
     solver, model, problem = _find(settings.solver), edits.model, edits.problem
     is_linear = not (edits.not_linear or problem.polynomials)
     is_lp = is_linear and not problem.integer.any()

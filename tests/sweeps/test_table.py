@@ -1,4 +1,5 @@
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from threading import Lock
@@ -9,6 +10,7 @@ import pytest
 from pytest import approx
 
 import energygraph as eg
+from energygraph.solvers import through_pyomo
 from tests.sweeps.variants import by_hand, in_any_form, merit_order
 
 
@@ -54,6 +56,21 @@ def test_solves_on_threads_do_not_mix(solver):
     with ThreadPoolExecutor(4) as threads:
         table = eg.sweep(merit_order, {"cost": range(1, 17)}, executor=threads, solver=solver)
     assert table["objective"].tolist() == approx([by_hand(cost) for cost in range(1, 17)])
+
+
+def test_threads_take_turns_in_pyomo(monkeypatch):
+    inside, crowds = [], []
+
+    def find(name):
+        inside.append(name)
+        time.sleep(0.05)
+        crowds.append(len(inside))
+        raise eg.SolverError(inside.pop())
+
+    monkeypatch.setattr(through_pyomo, "_find", find)
+    with ThreadPoolExecutor(4) as threads, pytest.warns(eg.EnergyGraphWarning, match="4 of 4"):
+        eg.sweep(merit_order, [{}] * 4, executor=threads, solver="cbc")
+    assert crowds == [1] * 4
 
 
 def test_a_failure_is_a_row_and_one_warning():
