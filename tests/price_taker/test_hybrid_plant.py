@@ -93,7 +93,7 @@ def test_at_a_negative_price_a_store_wastes_energy():
 
 def test_the_plant_is_an_ordinary_system_and_shares_nothing_with_its_components(tmp_path):
     unit = turbine(capacity_resource="el", max_capacity=100)
-    first, second = site([60], GAS, unit), site([60], GAS, unit)
+    first, second = (site([60], GAS, unit, Consumer("town", resource="heat")) for _ in range(2))
     first.graph.edges["well", "gas"]["flow"].cash_flows[0].price = 10
     first.save(tmp_path / "plant")
     assert solve(eg.load(tmp_path / "plant")).objective == approx(-3500)

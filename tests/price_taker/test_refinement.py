@@ -93,8 +93,9 @@ def test_a_bad_tolerance_is_named(tolerance):
         solve(seller(), approximation_tolerance=tolerance)
 
 
-def test_tangents_that_crowd_together_do_not_end_the_search():
-    results = quietly(solve, random_plant(8, steps=3), approximation_tolerance=1e-8, mip_gap=0)
+@pytest.mark.parametrize(("seed", "tolerance"), [(8, 1e-8), (70, 1e-6)], ids=["crowded tangents", "a root at zero"])
+def test_hard_spots_do_not_end_the_search(seed, tolerance):
+    results = quietly(solve, random_plant(seed, steps=3), approximation_tolerance=tolerance, mip_gap=0)
     assert results.approximation_error < 1e-6 * abs(results.objective)
 
 

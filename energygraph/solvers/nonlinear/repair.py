@@ -14,6 +14,8 @@ from energygraph.solvers.settings import Settings
 
 _ATTEMPTS = 12
 _LEAST_REACH = 1e-7
+#: A curve counts as no flatter than its definition's slopes together, divided by this.
+_FLATTEST = 30
 
 
 def repaired(problem: Problem, curves: Curves, values: Floats, settings: Settings) -> Floats | None:
@@ -39,10 +41,15 @@ def repaired(problem: Problem, curves: Curves, values: Floats, settings: Setting
 
 
 def _distance(curves: Curves, values: Floats, miss: Floats) -> float:
-    """Twice as far as a variable must move to make up for the miss of its definition."""
+    """Twice as far as a variable must move to make up for the miss of its definition.
+
+    The steepest curve of a definition may be a root at 0, which should stay there, so the flattest one counts.
+    """
     x = values[curves.arguments].clip(0)
     slopes = np.maximum(abs(curves.function.chord(x, x * 1.001 + 1e-3)), 1e-12)
-    return float(min(2 * (abs(miss) / np.bincount(curves.definitions, slopes)).max(), x.max() / 2 + 1))
+    total = np.bincount(curves.definitions, slopes)
+    usable = np.maximum(slopes, total[curves.definitions] / _FLATTEST)
+    return float(min(2 * (abs(miss[curves.definitions]) / usable).max(), x.max() / 2 + 1))
 
 
 def _on_chords(problem: Problem, curves: Curves, values: Floats, reach: float) -> Problem:
