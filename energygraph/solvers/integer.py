@@ -15,12 +15,15 @@ from energygraph.algebra.problem import Problem, Solution
 from energygraph.errors import SolverError, UnboundedError
 from energygraph.solvers.highs import Highs
 from energygraph.solvers.lp_first.dive import BY_LARGEST_ENTRY, Dive
-from energygraph.solvers.lp_first.neighbourhood import Neighbourhood, fractional
+from energygraph.solvers.lp_first.neighbourhood import Neighbourhood, count_units, fractional
 from energygraph.solvers.settings import Settings
 
-#: With fewer entries, or for a smaller gap, the attempt would seldom pay.
-_FEWEST_ENTRIES = 20_000
+#: Below any of these, the attempt fails too often or the full search is too quick for it to pay.
+_FEWEST_ENTRIES = 5_000
+_FEWEST_UNITS = 8
 _SMALLEST_GAP = 0.005
+#: A relaxation that leaves a larger share of the units open is too far from any plan.
+_MOST_OPEN = 0.9
 #: Enough small LPs to round every open unit about three times.
 _SOLVES_PER_UNIT = 7
 #: The rest of a time limit is kept for the full search, which has quick ways to some plan.
@@ -29,7 +32,7 @@ _SHARE_OF_TIME = 0.5
 
 def solve_integer(problem: Problem, settings: Settings) -> Solution:
     gap = settings.mip_gap or 0
-    if not _is_ours_to_tune(problem, settings) or problem.track is None or gap < _SMALLEST_GAP:
+    if not _is_ours_to_tune(problem, settings) or gap < _SMALLEST_GAP or count_units(problem) < _FEWEST_UNITS:
         return Highs(settings).solve(problem)
     hurried = settings
     if math.isfinite(settings.deadline):
@@ -72,6 +75,8 @@ def _plan_near(problem: Problem, relaxed: Floats, target: float, settings: Setti
     if not fractional(problem, relaxed).any():
         return relaxed
     near = Neighbourhood(problem, relaxed)
+    if near.open_share > _MOST_OPEN:
+        return None
     found = Dive(near.problem, target, settings).search(_SOLVES_PER_UNIT * near.open_units)
     return plan if found is not None and problem.is_met_by(plan := near.restore(found)) else None
 

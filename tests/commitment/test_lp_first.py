@@ -7,6 +7,7 @@ from pytest import approx
 import energygraph as eg
 from energygraph.solvers import integer
 from energygraph.solvers.highs import Highs
+from tests.benchmarks.integer_start import fleet, islands
 from tests.building import market, plant, solve
 from tests.commitment.brute_force import Case
 from tests.commitment.test_prices import with_backup
@@ -15,8 +16,10 @@ from tests.commitment.test_random_units import least_cost, plan, seeds
 
 @pytest.fixture
 def runs(monkeypatch):
-    """Lifts the least size, and lists what HiGHS is given: "lp" or "search"."""
+    """Lifts the least sizes, and lists what HiGHS is given: "lp" or "search"."""
     monkeypatch.setattr(integer, "_FEWEST_ENTRIES", 0)
+    monkeypatch.setattr(integer, "_FEWEST_UNITS", 1)
+    monkeypatch.setattr(integer, "_MOST_OPEN", 1)
     kinds, run = [], Highs.run
 
     def noting(highs):
@@ -68,10 +71,27 @@ def test_some_settings_go_straight_to_one_search(runs, settings):
     assert runs == ["search"]
 
 
-def test_a_small_problem_goes_straight_to_one_search(runs, monkeypatch):
-    monkeypatch.setattr(integer, "_FEWEST_ENTRIES", 1000)
+@pytest.mark.parametrize(("size", "least"), [("_FEWEST_ENTRIES", 1000), ("_FEWEST_UNITS", 2)])
+def test_a_small_problem_goes_straight_to_one_search(runs, monkeypatch, size, least):
+    monkeypatch.setattr(integer, size, least)
     solve(with_backup(), mip_gap=0.05, pricing=None)
     assert runs == ["search"]
+
+
+def test_units_that_cannot_affect_each_other_do_not_count_together(runs, monkeypatch):
+    monkeypatch.setattr(integer, "_FEWEST_UNITS", 2)
+    solve(islands(3, 4), mip_gap=0.05, pricing=None)
+    assert runs == ["search"]
+
+
+def test_a_fleet_needs_no_search_as_the_limits_stand(monkeypatch):
+    monkeypatch.delattr(integer, "_full_search")
+    results = solve(fleet(30, 24), mip_gap=0.01, threads=1)
+    relaxed = fleet(30, 24)
+    for number in range(30):
+        relaxed[f"unit{number}", "el"].commitment.relaxed = True
+    assert results.gap <= 0.01
+    assert results.objective * (1 - results.gap) == approx(solve(relaxed).objective)
 
 
 @pytest.mark.parametrize("gap", [0.05, 0.01])

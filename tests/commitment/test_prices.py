@@ -3,6 +3,7 @@ from pytest import approx
 
 import energygraph as eg
 from tests.building import market, plant, roll, solve
+from tests.core.test_failure import hard_model
 
 
 def with_backup(steps=1, demand=80, freq="h", capacity=100):
@@ -55,3 +56,10 @@ def test_a_fuelled_unit_is_made_whole_after_its_purchases():
         eg.Transformer("unit", inputs={"gas": eg.Flow()}, outputs={"el": output}, conversion_factors={"el": 0.5}),
     )
     assert solve(system).statistics().loc["unit", "make_whole"] == approx(50 * (20 - 5) + 30)
+
+
+def test_a_plan_from_a_time_limit_is_priced_and_has_its_gap():
+    with pytest.warns(eg.EnergyGraphWarning, match="stopped at the time limit"):
+        results = hard_model().solve(time_limit=2, threads=1)
+    assert results.pricing == "fixed"
+    assert results.gap == approx((results.objective - 1) / results.objective)

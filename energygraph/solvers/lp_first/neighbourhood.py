@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from energygraph.algebra.linear import Floats, Integers, Mask
-from energygraph.algebra.problem import Problem
+from energygraph.algebra.problem import TIMELESS, Problem
 from energygraph.solvers.reductions.base import Activity, divided
 from energygraph.solvers.reductions.idle import holding
 
@@ -24,6 +24,15 @@ def fractional(problem: Problem, values: Floats) -> Mask:
     return problem.integer & (abs(values - values.round()) > WHOLE)
 
 
+def count_units(problem: Problem) -> int:
+    """The most things that are switched from step to step and can affect each other."""
+    if problem.track is None:
+        return 0
+    switched = problem.integer & (problem.lower < problem.upper) & (problem.step != TIMELESS)
+    firsts = np.unique(_units(problem)[switched], return_index=True)[1]
+    return int(np.bincount(_joined(problem, problem.matrix)[switched][firsts], minlength=1).max())
+
+
 class Neighbourhood:
     """``problem`` is what remains once the units that are whole in all steps keep their relaxed schedules.
 
@@ -37,6 +46,7 @@ class Neighbourhood:
         np.maximum.at(dearest, unit[movable], abs(whole.cost[movable]))
         fillers = others[np.argsort(dearest[others], kind="stable")][: int(_FILLERS * len(undecided))]
         self.open_units = len(undecided) + len(fillers)
+        self.open_share = self.open_units / (len(undecided) + len(others))
         settled = whole.integer & ~np.isin(unit, [*undecided, *fillers])
         lower, upper = (np.where(settled, relaxed.round(), bound) for bound in (whole.lower, whole.upper))
         self.problem = replace(whole, lower=lower, upper=upper)
@@ -78,11 +88,15 @@ class Neighbourhood:
 
 
 def _units(problem: Problem) -> Integers:
-    """For each column a number. Tracks share one if a row of integers alone joins them, as status, start and stop."""
+    """A unit is what rows of integers alone hold together, such as status, start and stop."""
+    return _joined(problem, problem.matrix[abs(problem.matrix) @ ~problem.integer == 0])
+
+
+def _joined(problem: Problem, rows: sparse.csr_array) -> Integers:
+    """For each column a number, which it shares with all tracks that these rows join to its own."""
     assert problem.track is not None
-    pure = problem.matrix[abs(problem.matrix) @ ~problem.integer == 0]
-    firsts = np.repeat(pure.indptr[:-1], np.diff(pure.indptr))
-    tracks, size = problem.track[pure.indices], problem.track.max() + 1
-    links = sparse.csr_array((np.ones(pure.nnz), (tracks[firsts], tracks)), shape=(size, size))
-    unit: Integers = connected_components(links, directed=False)[1][problem.track]
-    return unit
+    firsts = np.repeat(rows.indptr[:-1], np.diff(rows.indptr))
+    tracks, size = problem.track[rows.indices], problem.track.max() + 1
+    links = sparse.csr_array((np.ones(rows.nnz), (tracks[firsts], tracks)), shape=(size, size))
+    group: Integers = connected_components(links, directed=False)[1][problem.track]
+    return group
