@@ -129,9 +129,11 @@ class PlainModel:
     def tud(self):
         delay, per_day = self.n("delay_time"), round(24 / self.dt)
         checkpoints = range(0, math.floor(self.given.get("max_shifts_per_year", 1e6) * delay), delay + 1)
+        settled = -1
         for t in self.steps:
             if t in checkpoints or not checkpoints or t > checkpoints[-1] or t == self.steps[-1]:
-                self.balanced(0, t)
+                self.balanced(settled + 1, t)
+                settled = t
             if t:
                 self.limit(self.sum("down", t - 1, t), self.D[t - 1])
         for first in self.steps[::per_day]:

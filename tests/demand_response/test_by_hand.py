@@ -158,3 +158,16 @@ def test_what_was_postponed_on_a_wrong_forecast_is_still_made_up_for():
     results = roll(buying([50, 90], mill(DIW(delay_time=1))), 1, 1, forecast=forecast)
     assert results.flows["el", "mill"].tolist() == approx([6, 14])
     assert results.settled_costs.to_numpy().sum() == approx(6 * 50 + 14 * 90)
+
+
+def test_a_kept_step_just_beyond_a_limit_does_not_stop_the_run():
+    """The hook stands in for a solver that meets the limit of 2 only within its tolerance."""
+
+    def hook(model):
+        if 0 in model.steps:
+            for step in (0, 1):
+                model.diw.shed_recovery["mill", step].setub(2 + 3e-6)
+
+    unit = mill(DIW(shed_time=0.5, recovery_time_shed=2), **SHEDS)
+    results = roll(buying([100, 50, 10], unit), 1, 1, hook=hook)
+    assert results.demand_response["mill", "shed"].tolist() == approx([2 + 3e-6, 0, 2], abs=1e-7)

@@ -12,6 +12,9 @@ from energygraph.blocks.members import Members
 from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.formulations import Formulation
 
+#: Kept steps may exceed a limit by the solver's tolerance. No later window can undo that, so the limit gives way.
+_OVERSHOOT = 1e-5
+
 
 def formulated(units: Members, kind: type[Formulation]) -> Members:
     """The units with this formulation, read through it."""
@@ -55,12 +58,15 @@ def moving_sum(block: Block, name: str, power: Quantity, steps: Integers, most: 
     A row then has four entries however long the span is.
     """
     time = block.time
-    energy = block.variable(name, power, lower=-np.inf, upper=most)
-    if power.size:
-        # Each window sums its opening value afresh, so that rounding errors cannot add up over a run.
-        opening = power.sums(np.arange(power.size), time.start - steps, time.start - 1).constant * time.hours[0]
-        before = energy.previous.where(time.steps > time.start, opening)
-        block.rows(f"{name}_sum", power, energy == before + (power - power.shift(steps)) * time.hours)
+    if not power.size:
+        return block.variable(name, power)
+    # Each window sums its opening value afresh, so that rounding errors cannot add up over a run.
+    opening = power.sums(np.arange(power.size), time.start - steps, time.start - 1).constant * time.hours[0]
+    leaving = power.shift(steps)
+    kept = opening - np.cumsum(leaving.constant * time.hours, axis=1)
+    energy = block.variable(name, power, lower=-np.inf, upper=np.clip(kept, most, most + _OVERSHOOT))
+    before = energy.previous.where(time.steps > time.start, opening)
+    block.rows(f"{name}_sum", power, energy == before + (power - leaving) * time.hours)
     return energy
 
 
