@@ -38,7 +38,7 @@ def check(formulations, steps):
         assert unit["efficiency"] * plan.increase.sum() == approx(plan.decrease.sum(), abs=1e-4)
         load = unit["demand"] + plan.increase - plan.decrease - plan.shed
         np.testing.assert_allclose(results.flows["power", label], load, atol=1e-6)
-        if label.endswith(" 4 h"):  # the independent model grows with the square of the delay
+        if label.endswith(" 2 h"):  # the independent model grows with the square of the delay
             held = {"up": plan.increase, "down": plan.decrease, "shed": plan.shed}
             assert PlainModel(unit, np.zeros(steps), 1).optimum(held) is not None, f"{label} breaks a rule"
     assert results.objective < cost_of_fixed_load(steps)
