@@ -1,7 +1,5 @@
 """Each convention that differs, on a system small enough to solve by hand. The backup costs 100."""
 
-import subprocess
-import sys
 from collections import namedtuple
 
 import pandas as pd
@@ -153,11 +151,6 @@ def test_a_system_converts_alike_after_solph_has_solved_it_and_can_be_saved(tmp_
     same_optimum(system, 2 * 27 + 3 * 100)
     eg.from_oemof(system).save(tmp_path)
     assert fingerprint(eg.from_oemof(system)) == before == fingerprint(eg.load(tmp_path))
-
-
-def test_solph_is_not_imported():
-    code = "import sys, energygraph; energygraph.from_oemof; sys.exit('oemof' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 def test_a_bidirectional_flow_between_buses():

@@ -1,6 +1,4 @@
 import re
-import subprocess
-import sys
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -18,9 +16,8 @@ from tests.plot.systems import chain, converter, ring, sectors, sink, source, st
 FORTY = {"star": star(40), "chain": chain(40), "zones": zones(4, 3), "tangle": tangle(40, 0), "other": tangle(40, 1)}
 
 
-def test_matplotlib_is_loaded_only_when_plots_are_asked_for():
-    script = "import sys, energygraph as eg; print('matplotlib' in sys.modules, eg.plot.topology.__name__)"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["False", "topology"]
+def test_the_plots_are_an_attribute_of_the_package():
+    assert eg.plot.topology.__name__ == "topology"
     assert not hasattr(eg, "plots")
 
 

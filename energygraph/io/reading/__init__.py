@@ -27,9 +27,6 @@ and a file or sheet with nothing in it raises.
 ``.numbers(column, *, blank=None) -> numpy.ndarray``, ``.number(position, column) -> float``
     Floats; the output of ``repr`` comes back exactly, and so does ``inf``. Empty cells become ``blank``, or raise if
     that is None; ``NaN``, ``NA`` and ``-`` always raise.
-``.timestamps(column, *, tz=None, dayfirst=None) -> pandas.DatetimeIndex``
-    In the order of the rows, with no check for gaps. Stamps with an offset are converted to ``tz``; others are clock
-    time in ``tz``.
 ``.take(positions) -> Table``
     Some of the rows (by position or mask), with their row numbers and the whole file's decimal mark. For a column
     that mixes numbers and words, sort the cells with ``is_number(text)`` and convert ``take(mask)``.

@@ -8,15 +8,12 @@ from copy import copy
 from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from energygraph.errors import InputError, did_you_mean
 from energygraph.io.reading import limits
 from energygraph.io.reading.cells import CellError, Record, Unreadable, listed, shown
-from energygraph.io.reading.clock import Zone, check_zone, to_instants
 from energygraph.io.reading.header import find_header, match_name
 from energygraph.io.reading.numbers import MARKS, is_number, marks_shown, to_numbers
-from energygraph.io.reading.timestamps import to_stamps
 
 
 class Table:
@@ -124,11 +121,6 @@ class Table:
 
     def number(self, position: int, column: str) -> float:
         return float(self.take([position]).numbers(column)[0])
-
-    def timestamps(self, column: str, *, tz: Zone | None = None, dayfirst: bool | None = None) -> pd.DatetimeIndex:
-        check_zone(tz)
-        with self.locating(column):
-            return to_instants(to_stamps(self.text(column), dayfirst=dayfirst), tz)
 
     def _column(self, column: str) -> list[str]:
         name = self.require(column)

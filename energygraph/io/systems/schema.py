@@ -6,14 +6,11 @@ key columns of its owner. An entry itself has the empty path.
 """
 
 import dataclasses
-import importlib
-import pkgutil
 import re
 import zlib
 from collections.abc import Iterator
 from functools import cache
 
-import energygraph.graph
 from energygraph.graph.flow import Flow
 from energygraph.graph.limits import TotalLimit
 from energygraph.graph.lines import Connection
@@ -72,7 +69,6 @@ class Schema:
 @cache
 def current_schema() -> Schema:
     """Buses come first, and the other tables of items in the order of their names."""
-    _import_parts()
     kinds = sorted(built_in(Item), key=lambda kind: (kind is not Bus, _table_name(kind)))
     items = {kind: Shape(_table_name(kind), ("label",)) for kind in kinds if issubclass(kind, Item)}
     for kind, shape in items.items():
@@ -82,14 +78,6 @@ def current_schema() -> Schema:
     _add_value(flows, Rule("part", Flow), "", ())
     flows.columns[GIVEN_AT] = {"choice"}
     return Schema(items, flows)
-
-
-def _import_parts() -> None:
-    """A file must load whatever the user has imported."""
-    for package in pkgutil.iter_modules(energygraph.__path__, "energygraph."):
-        if package.name in ("energygraph.graph", "energygraph.markets"):
-            for module in pkgutil.walk_packages(importlib.import_module(package.name).__path__, f"{package.name}."):
-                importlib.import_module(module.name)
 
 
 def _table_name(kind: type[Part]) -> str:
