@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from energygraph.arguments import as_path
 from energygraph.commands import actions
 from energygraph.errors import EnergyGraphError, InputError
-from energygraph.io.atomic import as_path
 from energygraph.version import __version__
 
 _FAILED, _INTERRUPTED, _UNREAD = 1, 130, 141

@@ -15,8 +15,8 @@ ROOT = Path(__file__).parents[1]
 
 #: Each imports only from those before it. ``__init__`` is the package itself, which the commands use as a user would.
 LAYERS = [
-    *("version", "errors", "graph", "algebra", "blocks", "solvers", "results", "walker", "model", "rolling", "markets"),
-    *("io", "plot", "sweeps", "demo", "__init__", "commands", "cli", "__main__"),
+    *("version", "errors", "arguments", "graph", "algebra", "blocks", "solvers", "results", "walker", "model"),
+    *("rolling", "markets", "io", "plot", "sweeps", "demo", "__init__", "commands", "cli", "__main__"),
 ]
 
 #: ``system.save`` and ``results.save`` are methods for the user's convenience, but the file format belongs to ``io``,

@@ -6,7 +6,7 @@ from energygraph.algebra.linear import between
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
-from energygraph.graph.investment import Investment
+from energygraph.graph.investment import is_invested
 
 
 def add_capacity(block: Block, members: Members) -> Quantity:
@@ -34,7 +34,3 @@ def add_build_decision(block: Block, plans: Members, invest: Quantity) -> None:
         size = between(built * plans.minimum, invest.of(plans), built * plans.maximum)
         block.rows("size", plans, size, per_step=False)
         block.cost("investment", plans, built * plans.offset, per_step=False)
-
-
-def is_invested(part: object) -> bool:
-    return isinstance(getattr(part, "nominal_capacity", None), Investment)

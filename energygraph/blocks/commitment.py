@@ -6,10 +6,9 @@ from energygraph.algebra.linear import Linear, between
 from energygraph.algebra.quantity import Quantity
 from energygraph.algebra.window import HOURS_TOLERANCE
 from energygraph.blocks.block import Block
-from energygraph.blocks.capacity import is_invested
 from energygraph.blocks.members import Members
 from energygraph.blocks.restarts import add_restarts
-from energygraph.graph.investment import largest
+from energygraph.graph.investment import is_invested, largest
 
 
 def build(block: Block, flows: Members) -> None:

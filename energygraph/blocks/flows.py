@@ -5,9 +5,10 @@ import numpy as np
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
-from energygraph.blocks.capacity import add_capacity, is_invested
+from energygraph.blocks.capacity import add_capacity
 from energygraph.blocks.members import Members
 from energygraph.graph.flow import share_range
+from energygraph.graph.investment import is_invested
 from energygraph.graph.nodes import Source
 
 

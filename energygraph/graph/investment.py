@@ -38,6 +38,10 @@ class Investment(Part):
 Capacity: TypeAlias = Amount | Investment
 
 
+def is_invested(part: object) -> bool:
+    return isinstance(getattr(part, "nominal_capacity", None), Investment)
+
+
 def largest(capacity: Capacity | None) -> float:
     """The most that a ``nominal_capacity`` can turn out to be."""
     if isinstance(capacity, Investment):

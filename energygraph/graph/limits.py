@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from energygraph.graph.investment import Investment
+from energygraph.graph.investment import is_invested
 from energygraph.graph.nodes import FlowName, NodeName
 from energygraph.graph.part import Fault, Item
 from energygraph.graph.values import Number
@@ -72,6 +72,4 @@ def _emitting(system: "Snapshot") -> list["Key"]:
 
 def investing(system: "Snapshot") -> list["Key"]:
     """The flows and nodes whose capacity is an investment."""
-    return [
-        key for key, part in system.parts.items() if isinstance(getattr(part, "nominal_capacity", None), Investment)
-    ]
+    return [key for key, part in system.parts.items() if is_invested(part)]

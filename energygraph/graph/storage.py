@@ -16,6 +16,8 @@ from energygraph.graph.values import Amount, Amounts, Efficiencies, Levels, Numb
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
 
+INVEST_RELATIONS = ("invest_relation_input_capacity", "invest_relation_output_capacity", "invest_relation_input_output")
+
 
 class GenericStorage(Node):
     """A battery, tank or reservoir. Its inputs charge it and its outputs discharge it.

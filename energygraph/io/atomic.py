@@ -13,17 +13,11 @@ from contextlib import contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
+from energygraph.arguments import as_path
 from energygraph.errors import InputError
 
 _DRAFT, _COMMITTED, _OBSOLETE = ".energygraph-draft-", ".energygraph-committed", ".obsolete"
 _LITTER = (_DRAFT, ".DS_Store", "Thumbs.db", "desktop.ini")
-
-
-def as_path(path: str | PathLike[str]) -> Path:
-    """A user's path, refused if it cannot be one."""
-    if not isinstance(path, str | PathLike) or not str(path).strip() or "\x00" in str(path):
-        raise InputError(f"path must be the name of a folder or file, not {path!r}")
-    return Path(path).expanduser()
 
 
 @contextmanager

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from energygraph.errors import InputError
-from energygraph.results.results import Results
+from energygraph.results.results import Results, record_of
 
 _STREAMS = {"purchases": "energy", "sales": "energy"}
 
@@ -20,8 +19,7 @@ class Valuation:
     """
 
     def __init__(self, results: Results) -> None:
-        if not isinstance(results, Results):
-            raise InputError(f"results must be the Results of a solve, not {type(results).__name__}")
+        record_of(results)  # refuses anything else
         self._results = results
 
     def __repr__(self) -> str:

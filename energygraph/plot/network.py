@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from energygraph.arguments import check_count
 from energygraph.errors import InputError, did_you_mean
 from energygraph.graph.part import label_of
 from energygraph.graph.system import EnergySystem
@@ -41,7 +42,7 @@ def topology(
     """
     if not isinstance(system, EnergySystem):
         raise InputError(f"system must be an EnergySystem, not {type(system).__name__}")
-    style.check_count("max_nodes", max_nodes)
+    check_count("max_nodes", max_nodes)
     graph = system.graph
     if not graph:
         raise InputError("the system has no nodes to draw")

@@ -6,19 +6,17 @@ from typing import Any
 from energygraph.errors import InputError, UnknownLabelError, did_you_mean
 from energygraph.graph.part import label_of
 from energygraph.graph.time import TimeAxis
-from energygraph.results.results import Results
+from energygraph.results.results import Results, record_of
 
 
 def time_of(results: Results) -> TimeAxis:
     """The steps that the results cover, which after a failed rolling run are not all of the system's."""
-    if not isinstance(results, Results):
-        raise InputError(f"results must be the Results of a solve, not {type(results).__name__}")
-    return results._record.time
+    return record_of(results).time
 
 
 def nodes_of(results: Results, *kinds: str) -> set[str]:
     """The labels of the nodes that are, or derive from, one of the built-in classes with these names."""
-    return {label for label, kind in results._record.kinds.items() if kind in kinds}
+    return {label for label, kind in record_of(results).kinds.items() if kind in kinds}
 
 
 def chosen(known: Collection[str], nodes: Any, what: str) -> list[str]:

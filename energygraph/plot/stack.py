@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
 
+from energygraph.arguments import check_count
 from energygraph.errors import UnknownLabelError, did_you_mean
 from energygraph.graph.part import label_of
 from energygraph.plot import style
@@ -26,7 +27,7 @@ def dispatch(results: Results, bus: Any, *, max_units: int = 14, ax: Axes | None
     :param bus: The bus or its label.
     :param max_units: Most bands. Beyond it, small units are joined: those with like labels, then the rest.
     """
-    style.check_count("max_units", max_units)
+    check_count("max_units", max_units)
     time, label = time_of(results), label_of(bus)
     bands = _bands(_exchanges(results, label), time.hours, max_units)
     bands.sort(key=lambda band: (band[1].any(axis=1).all(), _unsteadiness(band[1].sum(axis=0), time.hours)))

@@ -138,9 +138,3 @@ def shade(colour: str, lighter: float) -> str:
 def _usual_colour(label: str) -> str | None:
     words = set(re.findall(r"[^\W\d_]+", label.casefold()))
     return next((colour for names, colour in _USUAL_COLOURS.items() if words.intersection(names.split())), None)
-
-
-def check_count(name: str, value: Any) -> None:
-    """Refuse a limit on what is shown that is not a whole number above 0."""
-    if isinstance(value, bool) or not isinstance(value, int | np.integer) or value < 1:
-        raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")

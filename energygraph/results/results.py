@@ -240,6 +240,13 @@ class Results:
         return [self._record.table(by_step), self._record.table(LUMP_COSTS, per_step=False)]
 
 
+def record_of(results: Results) -> Record:
+    """The plain data behind what a user gave as results."""
+    if not isinstance(results, Results):
+        raise InputError(f"results must be the Results of a solve, not {type(results).__name__}")
+    return results._record
+
+
 def announced(results: Results) -> Results:
     """Issue the warnings of new results, at the line that called ``solve``."""
     for text in results.warnings:

@@ -11,11 +11,9 @@ from energygraph.graph.limits import InvestmentBudget, investing
 from energygraph.graph.nodes import Node
 from energygraph.graph.part import label_of
 from energygraph.graph.snapshot import Key
-from energygraph.graph.storage import GenericStorage
+from energygraph.graph.storage import INVEST_RELATIONS, GenericStorage
 from energygraph.graph.system import EnergySystem, snapshot_of
-from energygraph.results.results import Results
-
-_RELATIONS = ("invest_relation_input_capacity", "invest_relation_output_capacity", "invest_relation_input_output")
+from energygraph.results.results import Results, record_of
 
 
 def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
@@ -23,7 +21,9 @@ def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
 
     Investment budgets and relations are left out. A storage without an initial level gets the one of the results.
     """
-    fixed, snapshot, added = system.copy(), snapshot_of(system), dict(results.investments.items())
+    snapshot = snapshot_of(system)
+    record_of(results)  # refuses anything else
+    fixed, added = system.copy(), dict(results.investments.items())
     for node in (item for item in fixed if isinstance(item, Node)):
         vars(node).update(inputs=dict(node.inputs), outputs=dict(node.outputs))  # nodes may share a dict
     for key in investing(snapshot):
@@ -34,7 +34,7 @@ def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
         _own_part(fixed, key).nominal_capacity = plan.existing + float(added[name])
     fixed.remove(*(item for item in fixed if isinstance(item, InvestmentBudget)))
     for storage in (item for item in fixed if isinstance(item, GenericStorage)):
-        vars(storage).update(dict.fromkeys(_RELATIONS))
+        vars(storage).update(dict.fromkeys(INVEST_RELATIONS))
         if storage.initial_storage_level is None and storage.label in results.storage_content:
             checked, size = snapshot.nodes[storage.label], float(storage.nominal_capacity)  # type: ignore[arg-type]
             level = results.storage_content[storage.label].iloc[0] / size if size else 0.0

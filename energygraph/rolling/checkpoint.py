@@ -11,27 +11,29 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from dataclasses import asdict
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from energygraph.algebra.window import Table
+from energygraph.arguments import as_path
 from energygraph.errors import InputError
 from energygraph.results.record import Outcome, Piece
+from energygraph.rolling.head import new_head, read_head
 
-FORMAT, VERSION = "energygraph checkpoint", 1
+KIND, VERSION = "checkpoint", 1
 _HEAD, _UNFINISHED = "checkpoint.json", ".unfinished"
 
 
 class Checkpoint:
     def __init__(self, folder: str | os.PathLike[str], inputs: str) -> None:
-        self.folder = Path(folder)
-        head = {"format": FORMAT, "version": VERSION, "inputs": inputs}
+        self.folder = as_path(folder)
+        head = new_head(KIND, VERSION) | {"inputs": inputs}
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             if (self.folder / _HEAD).exists():
-                self._check(head)
+                if read_head(self.folder / _HEAD, KIND, VERSION).get("inputs") != inputs:
+                    raise self.refusal("other inputs")
             elif any(not path.name.startswith(".") for path in self.folder.iterdir()):
                 raise InputError(f"{self.folder} is neither empty nor a checkpoint; give a folder of its own")
             else:
@@ -67,19 +69,6 @@ class Checkpoint:
 
     def refusal(self, cause: str) -> InputError:
         return InputError(f"the checkpoint {self.folder} is of a run with {cause}; give another folder, or delete it")
-
-    def _check(self, head: dict[str, Any]) -> None:
-        try:
-            found = json.loads((self.folder / _HEAD).read_bytes())
-            is_ours, is_newer = found["format"] == FORMAT, found["version"] > VERSION
-        except (ValueError, KeyError, TypeError):
-            is_ours = is_newer = False
-        if not is_ours:
-            raise InputError(f"{self.folder / _HEAD} is damaged or not energygraph's; give another folder")
-        if is_newer:
-            raise InputError(f"{self.folder} has checkpoint version {found['version']}; upgrade energygraph to read it")
-        if found.get("inputs") != head["inputs"]:
-            raise self.refusal("other inputs")
 
     def _write(self, name: str, fill: Callable[[IO[bytes]], Any]) -> None:
         unfinished = self.folder / f"{_UNFINISHED}-{os.getpid()}"

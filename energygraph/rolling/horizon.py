@@ -4,8 +4,6 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from tqdm.auto import tqdm
-
 from energygraph.algebra.window import Window
 from energygraph.errors import EnergyGraphError, InputError
 from energygraph.graph.collector import collector_paused
@@ -16,6 +14,7 @@ from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.results.results import Results, announced
 from energygraph.rolling.checkpoint import Checkpoint
 from energygraph.rolling.fingerprint import fingerprint
+from energygraph.rolling.progress import progress_bar
 from energygraph.rolling.run import Run
 from energygraph.rolling.steering import Steering
 from energygraph.rolling.windows import spans
@@ -83,9 +82,10 @@ class RollingHorizon:
         :param settings: The keywords of :meth:`Model.solve`, which apply to each window.
         """
         run = self._start(solver, checkpoint, settings)
-        with tqdm(range(len(self)), unit="window", disable=None if progress is None else not progress) as numbers:
-            for number in numbers:
+        with progress_bar(len(self), "window", progress) as bar:
+            for number in range(len(self)):
                 _advance(run, number)
+                bar.update()
         return announced(Results(run.record.so_far()))
 
     def windows(

@@ -1,11 +1,11 @@
 """Where the windows of a run begin and end."""
 
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from energygraph.arguments import is_whole
 from energygraph.errors import InputError
 from energygraph.graph.time import TimeAxis, as_timedelta
 
@@ -32,7 +32,7 @@ def spans(time: TimeAxis, window: Any, overlap: Any, until: Any) -> list[Span]:
 
 def length_of(value: Any, name: str, least: int, time: TimeAxis) -> int | pd.Timedelta:
     """A count of steps; on an uneven axis, a duration stays one."""
-    if isinstance(value, Integral) and not isinstance(value, bool):
+    if is_whole(value):
         if int(value) < least:
             raise InputError(f"{name} must be at least {least}, not {value}")
         return int(value)

@@ -4,9 +4,10 @@ import math
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Literal
 
+from energygraph.arguments import check_count
 from energygraph.errors import InputError, UnknownFieldError, did_you_mean
 
 
@@ -31,7 +32,6 @@ class Settings:
             "solver": (isinstance(self.solver, str), "a name such as 'highs' or 'cbc'"),
             "mip_gap": (self.mip_gap is None or _is_within(self.mip_gap, 0, 1), "a share from 0 to 1"),
             "time_limit": (self.time_limit is None or _is_within(self.time_limit, 1e-12, math.inf), "seconds above 0"),
-            "threads": (self.threads is None or _is_count(self.threads), "a whole number of at least 1"),
             "options": (self.options is None or isinstance(self.options, Mapping), "a dict"),
             "pricing": (self.pricing in ("fixed", "relaxed", None), "'fixed', 'relaxed' or None"),
             "approximation_tolerance": (_is_within(self.approximation_tolerance, 1e-12, 1), "a share above 0"),
@@ -39,6 +39,8 @@ class Settings:
         for name, (holds, wanted) in rules.items():
             if not holds:
                 raise InputError(f"{name} must be {wanted}, not {getattr(self, name)!r}")
+        if self.threads is not None:
+            check_count("threads", self.threads)
 
     @classmethod
     def from_keywords(cls, solver: str, keywords: Mapping[str, Any]) -> "Settings":
@@ -62,7 +64,3 @@ class Settings:
 
 def _is_within(value: Any, low: float, high: float) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high
-
-
-def _is_count(value: Any) -> bool:
-    return isinstance(value, Integral) and _is_within(value, 1, math.inf)

@@ -4,11 +4,11 @@ import pickle
 from collections.abc import Callable, Generator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, as_completed
 from contextlib import AbstractContextManager, nullcontext
-from numbers import Integral
 from typing import Any, TypeAlias
 
 import highspy
 
+from energygraph.arguments import check_count
 from energygraph.errors import InputError
 from energygraph.graph.values import describe
 from energygraph.sweeps.job import Answer, Job, as_text
@@ -25,8 +25,8 @@ def choose_workers(build: Callable[..., Any], executor: Any, workers: Any, threa
         if workers is not None:
             raise InputError("give workers or executor, not both; an executor has its own number of workers")
         return nullcontext(_as_executor(executor, build))
-    if workers is not None and (not isinstance(workers, Integral) or isinstance(workers, bool) or int(workers) < 0):
-        raise InputError(f"workers must be a whole number of at least 0, not {describe(workers)}")
+    if workers is not None:
+        check_count("workers", workers, least=0)
     if workers == 0:
         return nullcontext()
     # Imported here, since every other use of the package does without them.

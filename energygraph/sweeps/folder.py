@@ -16,17 +16,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from energygraph.arguments import as_path
 from energygraph.errors import InputError
 from energygraph.graph.values import describe
-from energygraph.io.atomic import as_path, recover, write_file, write_folder
+from energygraph.io.atomic import recover, write_file, write_folder
 from energygraph.io.solutions.files import load_results
 from energygraph.io.tables.text import for_csv
 from energygraph.results.results import Results
 from energygraph.rolling.fingerprint import fingerprint
+from energygraph.rolling.head import new_head, read_head
 from energygraph.sweeps.job import IDENTITY_DIGITS
 from energygraph.sweeps.scenarios import Parameters
 
-FORMAT, VERSION = "energygraph sweep", 1
+KIND, VERSION = "sweep", 1
 _HEAD, _TABLE, _NEVER_REUSED = "sweep.json", "scenarios.csv", "latest"
 _PARAMETER_DIGITS, _LONGEST_TEXT = 12, 3000
 _SCENARIO = re.compile(rf"scenario-([0-9a-f]{{{_PARAMETER_DIGITS}}})-([0-9a-f]{{{IDENTITY_DIGITS}}})")
@@ -73,16 +75,8 @@ class Folder:
         head = self.path / _HEAD
         if not head.exists():
             with write_folder(self.path, our_files=lambda _: None) as draft:
-                (draft / _HEAD).write_text(json.dumps({"format": FORMAT, "version": VERSION}))
-        try:
-            found = json.loads(head.read_bytes())
-            is_ours, is_newer = found["format"] == FORMAT, found["version"] > VERSION
-        except (ValueError, KeyError, TypeError):
-            is_ours = is_newer = False
-        if not is_ours:
-            raise InputError(f"{head} is damaged or not energygraph's; give another folder")
-        if is_newer:
-            raise InputError(f"{self.path} has sweep version {found['version']}; upgrade energygraph to read it")
+                (draft / _HEAD).write_text(json.dumps(new_head(KIND, VERSION)))
+        read_head(head, KIND, VERSION)
 
 
 def key_of(parameters: Parameters) -> str:

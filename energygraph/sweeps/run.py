@@ -7,10 +7,10 @@ from os import PathLike
 from typing import Any
 
 import pandas as pd
-from tqdm.auto import tqdm
 
 from energygraph.errors import EnergyGraphWarning, InputError
 from energygraph.results.results import Results
+from energygraph.rolling.progress import progress_bar
 from energygraph.solvers.settings import Settings
 from energygraph.sweeps.execution import Answers, answers, choose_workers
 from energygraph.sweeps.folder import Folder
@@ -73,7 +73,7 @@ def sweep(
 
 
 def _collect(arriving: Answers, table: SweepTable, progress: bool | None) -> None:
-    bar = tqdm(total=len(table.rows), unit="scenario", disable=None if progress is None else not progress)
+    bar = progress_bar(len(table.rows), "scenario", progress)
     with closing(arriving), bar:
         for number, answer in arriving:
             table.add(number, answer)

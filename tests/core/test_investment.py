@@ -84,3 +84,9 @@ def test_fixed_capacities_give_the_same_operation():
     assert (fixed["new", "el"].nominal_capacity, fixed["new", "far"].nominal_capacity) == approx((6, 1))
     assert output(eg.RollingHorizon(fixed, window=1).solve(), "new") == approx([6, 6, 2])
     assert system["new", "el"] is shared
+
+
+def test_capacities_are_fixed_from_results_only():
+    system = market(1, plant("gas"))
+    with pytest.raises(eg.InputError, match="results must be the Results of a solve, not Model"):
+        eg.fix_capacities(system, eg.Model(system))

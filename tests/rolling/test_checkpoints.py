@@ -106,3 +106,13 @@ def test_foreign_newer_and_damaged_folders_are_refused_and_left_alone(tmp_path):
     head.write_text(json.dumps(json.loads(head.read_text()) | {"version": 99}))
     with pytest.raises(eg.InputError, match="upgrade"):
         eg.RollingHorizon(market(1, plant("a")), window=1).solve(checkpoint=folder)
+
+
+def test_the_folder_is_read_like_every_other_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path / "home"))
+    small().solve(checkpoint="~/kept")
+    assert (tmp_path / "home" / "kept" / "checkpoint.json").exists()
+    with pytest.raises(eg.InputError, match="path must be the name of a folder or file, not True"):
+        small().solve(checkpoint=True)

@@ -2,12 +2,12 @@
 
 import math
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from energygraph.arguments import as_path
 from energygraph.errors import InputError
 from energygraph.graph.commitment import Commitment
 from energygraph.graph.flow import Flow
@@ -28,9 +28,7 @@ def read_pglib_uc(path: str | PathLike[str], *, start: Any = "2020-01-01") -> En
 
     :param start: The time of the first hour, which the files do not state.
     """
-    if not isinstance(path, str | PathLike):
-        raise InputError(f"path must be the name of a file, not a {type(path).__name__}")
-    file = Entry.from_file(Path(path).expanduser())
+    file = Entry.from_file(as_path(path))
     periods = file.count("time_periods", least=1)
     demand, reserves = file.series("demand", periods), file.series("reserves", periods)
     thermal, renewable = file.children("thermal_generators"), file.children("renewable_generators")

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from os import PathLike
 from pathlib import Path
 
+from energygraph.arguments import as_path
 from energygraph.errors import InputError
 from energygraph.io.reading import limits
 from energygraph.io.reading.decoding import decode
@@ -23,9 +24,7 @@ def read_table(
     decimal: str | None = None,
 ) -> Table:
     """The table in a CSV file, or in one sheet of a workbook."""
-    if not isinstance(path, str | PathLike):
-        raise InputError(f"path must be the name of a file, not a {type(path).__name__}")
-    file = Path(path).expanduser()
+    file = as_path(path)
     text = _read_text(file, encoding)
     if text is None:
         if encoding is not None:

@@ -126,11 +126,7 @@ class Workbook:
         return formulas, awaiting
 
     def _load(self, *, data_only: bool) -> Any:
-        try:
-            import openpyxl
-        except ImportError:
-            cause = "reading a workbook needs the extra 'excel': pip install \"energygraph[excel]\""
-            raise InputError(f"{self.path}: {cause}") from None
+        openpyxl = require_openpyxl(self.path, "reading")
         stream = self._open_files.enter_context(self.path.open("rb"))  # given a name, openpyxl insists on the suffix
         book = openpyxl.load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
         for sheet in book.worksheets:
@@ -156,6 +152,15 @@ class Workbook:
         if cell.value is None:
             return cell.data_type != "str"  # which is a formula that gave empty text
         return self._awaits_calculation and cell.value == 0  # libraries that cannot calculate save 0
+
+
+def require_openpyxl(source: object, doing: str) -> Any:
+    try:
+        import openpyxl
+    except ImportError:
+        cause = f"{doing} a workbook needs the extra 'excel': pip install \"energygraph[excel]\""
+        raise InputError(f"{source}: {cause}") from None
+    return openpyxl
 
 
 def _text(cell: Any) -> str:

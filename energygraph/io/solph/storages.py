@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from energygraph.graph.investment import Investment
-from energygraph.graph.storage import GenericStorage
+from energygraph.graph.storage import INVEST_RELATIONS, GenericStorage
 from energygraph.io.solph.flows import convert_capacity
 from energygraph.io.solph.original import MULTI_PERIOD, Original
 
@@ -83,7 +83,7 @@ def _add_storage_costs(storage: GenericStorage, original: Original, invested: bo
 
 
 def _add_relations(storage: GenericStorage, original: Original, invested: bool) -> None:
-    for name in ("invest_relation_input_capacity", "invest_relation_output_capacity", "invest_relation_input_output"):
+    for name in INVEST_RELATIONS:
         ratio = original.number(name)
         if invested or name.endswith("input_output"):
             setattr(storage, name, ratio)

@@ -5,8 +5,9 @@ from functools import partial
 from os import PathLike
 from pathlib import Path
 
+from energygraph.arguments import as_path
 from energygraph.errors import InputError
-from energygraph.io.atomic import as_path, write_file, write_folder
+from energygraph.io.atomic import write_file, write_folder
 from energygraph.io.reading import Workbook, match_name
 from energygraph.io.reading.cells import listed
 from energygraph.io.tables.faults import Faults

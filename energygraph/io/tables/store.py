@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
+from energygraph.arguments import as_path
 from energygraph.errors import EnergyGraphWarning, InputError, did_you_mean
-from energygraph.io.atomic import as_path, recover
+from energygraph.io.atomic import recover
 from energygraph.io.reading import Table, Workbook, limits, match_name, read_table
 from energygraph.io.reading.cells import listed
 from energygraph.io.tables.faults import Faults

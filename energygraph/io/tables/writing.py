@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from energygraph.errors import InputError
 from energygraph.io.reading import limits
+from energygraph.io.reading.workbook import require_openpyxl
 from energygraph.io.tables.text import Text, for_csv, for_workbook
 
 #: A plain ``str`` is a word of the format and is written as it is. None and NaN are empty cells.
@@ -52,11 +53,7 @@ def _csv_cell(cell: Cell) -> str:
 
 
 def write_workbook(file: Path, sheets: Mapping[str, Sheet], source: str) -> None:
-    try:
-        import openpyxl
-    except ImportError:
-        cause = "writing a workbook needs the extra 'excel': pip install \"energygraph[excel]\""
-        raise InputError(f"{source}: {cause}") from None
+    openpyxl = require_openpyxl(source, "writing")
     _check_fit(sheets, source)
     book = openpyxl.Workbook(write_only=True)
     try:
