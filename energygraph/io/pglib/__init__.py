@@ -24,7 +24,8 @@ def read_pglib_uc(path: str | PathLike[str], *, start: Any = "2020-01-01") -> En
     """Read a JSON file of the pglib-uc benchmark library.
 
     The system has the bus ``"power"``, the sink ``"demand"``, a node for each generator under its name and, if the
-    file asks for any, the :class:`Reserve` ``"reserves"``.
+    file asks for any, the :class:`Reserve` ``"reserves"``. A unit that may then hold reserve above the output from
+    which it can ramp down to a stop also has the source ``"NAME supply"`` and the bus ``"NAME link"``.
 
     :param start: The time of the first hour, which the files do not state.
     """
@@ -96,11 +97,13 @@ def _thermal(name: str, unit: Entry, holds_reserve: bool) -> list[Node]:
     unit.finish()
     if not holds_reserve or last <= (least + fall) * (1 + 1e-12):
         return [Source(name, outputs={_BUS: flow})]
-    # Before a stop, output alone has a lower limit than output with reserve. A flow upstream carries the lower one.
+    # Before a stop, output alone has a lower limit than output with reserve. A flow upstream carries the lower one,
+    # behind a bus so that it need not have room for the reserve.
     upstream = Commitment(shutdown_limit=rules.shutdown_limit, initial_status=rules.initial_status)
     rules.shutdown_limit = last / size
-    supply = Source(f"{name} supply", outputs={name: Flow(**falling, commitment=upstream)})
-    return [supply, Transformer(name, outputs={_BUS: flow})]
+    link = f"{name} link"
+    supply = Source(f"{name} supply", outputs={link: Flow(**falling, commitment=upstream)})
+    return [supply, Bus(link), Transformer(name, inputs={link: Flow()}, outputs={_BUS: flow})]
 
 
 def _startup_costs(unit: Entry) -> list[tuple[float, float]]:
