@@ -65,6 +65,12 @@ def test_a_small_instance_by_hand(read):
     assert str(results.timeindex[-1]) == "2020-07-06 03:00:00"
 
 
+def test_the_ramp_down_to_a_stop_leaves_room_for_reserve(read):
+    instance = changed((*STEAM, "ramp_down_limit"), 20) | {"demand": [10, 50, 10, 10], "reserves": [0, 60, 0, 0]}
+    results = solve(read(instance))
+    assert (results.flows["steam", "power"].tolist(), results.objective) == (approx([0, 40, 0, 0]), approx(500 + 700))
+
+
 def random_instance(seed, periods=8):
     rng, units = np.random.default_rng(seed), {}
     for number in range(3):
@@ -193,3 +199,8 @@ def test_bad_arguments_are_refused(read, tmp_path):
             eg.read_pglib_uc(path)
     with pytest.raises(eg.InputError, match="start must be a time"):
         read(small(), start="soon")
+
+
+def test_scip_takes_the_rows_that_the_initial_state_leaves_empty(read):
+    pytest.importorskip("pyscipopt")
+    assert solve(read(small()), solver="scip").objective == approx(2700)

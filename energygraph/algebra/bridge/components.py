@@ -8,6 +8,7 @@ from pyomo.core.base.constraint import IndexedConstraint
 from pyomo.core.base.enums import SortComponents
 from pyomo.core.base.expression import IndexedExpression, ScalarExpression
 from pyomo.core.base.var import IndexedVar, VarData
+from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression, RangedExpression
 from pyomo.environ import Integers, Reals
 
@@ -128,6 +129,8 @@ class ArrayConstraint(_Lazy, IndexedConstraint):
         problem, row = self.link.program.problem, self.row(index)
         entries = slice(*problem.matrix.indptr[row : row + 2])
         body = self.link.sum(problem.matrix.indices[entries], problem.matrix.data[entries])
+        if entries.start == entries.stop and len(problem.cost):  # SCIP refuses a row that names no variable
+            body = LinearExpression([MonomialTermExpression((0.0, self.link.variable(0)))])
         lower, upper = float(problem.row_lower[row]) + 0.0, float(problem.row_upper[row]) + 0.0
         if lower == upper:
             return EqualityExpression((body, upper))
