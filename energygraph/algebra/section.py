@@ -21,7 +21,9 @@ class Section:
     """The part of a program that becomes one Pyomo block. What has no members is left out."""
 
     def __init__(self, name: str, program: Program) -> None:
-        self.name, self.program, self.time = name, program, program.time
+        self.name, self.program = name, program
+        #: The :class:`Window` of the steps that are being built.
+        self.time = program.time
 
     def variable(
         self,
@@ -97,13 +99,13 @@ class Section:
         lower: Operand = -np.inf,
         upper: Operand = np.inf,
         pro_rata: bool = True,
-        whole: bool = False,
+        integer: bool = False,
     ) -> None:
         """Bound the sum of a named quantity over the whole run.
 
         A window gets its share of what earlier ones left, or all of that if not ``pro_rata``.
 
-        :param whole: The amount is a count, so a share of the upper bound is rounded up.
+        :param integer: The amount is a count, so a share of the upper bound is rounded up.
         """
         if not isinstance(amount, Quantity):
             raise InputError(f"{self._full(name)} can only sum a variable, or what block.expression has given a name")
@@ -111,7 +113,7 @@ class Section:
         least, most = (_left_of(as_linear(bound, amount.size), used) * share for bound in (lower, upper))
         if not pro_rata and not self.time.reaches_end:
             least = Linear(amount.size, (), -np.inf)
-        if whole:
+        if integer:
             most = Linear(amount.size, most.terms, np.ceil(most.constant - 1e-6))
         self.rows(name, amount, Relation(least, amount.sum_steps(len(self.time)), most), per_step=False)
 

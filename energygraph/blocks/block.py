@@ -15,7 +15,7 @@ from energygraph.graph.snapshot import Key, Snapshot
 class Block(Section):
     """Declares variables, rows and costs for all members and steps at once. It becomes one Pyomo block.
 
-    ``block.time`` is the :class:`Window`. Results show every name that does not begin with an underscore.
+    Results show every name that does not begin with an underscore.
     """
 
     def __init__(self, name: str, program: Program, system: Snapshot) -> None:

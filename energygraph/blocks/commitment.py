@@ -54,14 +54,14 @@ def add_minimum_times(block: Block, units: Members, status: Quantity, start: Qua
 def add_start_count(block: Block, units: Members, start: Quantity) -> None:
     r"""``maximum_startups`` holds over the run: :math:`\sum_t v_t \le N`. For fractions it is ``relaxed_startups``."""
     whole, relaxed = units.where(lambda unit: not unit.relaxed), units.having("relaxed")
-    block.total("maximum_startups", start.of(whole), upper=whole.maximum_startups, whole=True)
+    block.total("maximum_startups", start.of(whole), upper=whole.maximum_startups, integer=True)
     block.total("relaxed_startups", start.of(relaxed), upper=relaxed.maximum_startups)
 
 
 def add_stop_count(block: Block, units: Members, stop: Quantity) -> None:
     r"""``maximum_shutdowns`` is the same for stops: :math:`\sum_t w_t \le N`, or ``relaxed_shutdowns``."""
     whole, relaxed = units.where(lambda unit: not unit.relaxed), units.having("relaxed")
-    block.total("maximum_shutdowns", stop.of(whole), upper=whole.maximum_shutdowns, whole=True)
+    block.total("maximum_shutdowns", stop.of(whole), upper=whole.maximum_shutdowns, integer=True)
     block.total("relaxed_shutdowns", stop.of(relaxed), upper=relaxed.maximum_shutdowns)
 
 

@@ -107,7 +107,9 @@ def compare_foresight(
     forecast_run = simulate_storage(system, forecasts=forecasts, **rolling)
     period = forecast_run.results.storage_content.index
     at_once = simulate_storage(system, window=len(period) - 1, overlap=0, until=period[-1], **settings)
-    return Foresight(forecast_run, simulate_storage(system, **rolling), at_once)
+    return Foresight(
+        forecast_run=forecast_run, actual_run=simulate_storage(system, **rolling), perfect_foresight=at_once
+    )
 
 
 def _whole_windows(system: Snapshot, window: Any, overlap: Any, until: Any) -> list[Span]:

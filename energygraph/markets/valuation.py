@@ -79,7 +79,7 @@ class Valuation:
         return self.throughput / capacity if (capacity := float(by_window[0].sum())) else np.nan
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Foresight:
     """One storage over one period, with ever better knowledge of prices."""
 
