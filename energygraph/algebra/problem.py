@@ -47,6 +47,10 @@ class Problem:
     track: Integers | None = None
     polynomials: list[Polynomial] = field(default_factory=list)
 
+    @property
+    def steps(self) -> int:
+        return int(self.step.max(initial=0)) + 1
+
     def objective(self, values: Floats) -> float:
         # Not ``@``: BLAS's threads would go on spinning, and take a core from HiGHS.
         return float(np.einsum("i,i", self.cost, values) + self.offset)

@@ -7,7 +7,8 @@ from energygraph.errors import UnboundedError
 from energygraph.solvers.highs import Highs
 from energygraph.solvers.reductions.chain import Chain
 from energygraph.solvers.settings import Settings
-from energygraph.solvers.stretches.rounds import solve_in_stretches, stretch_length
+from energygraph.solvers.stretches.fitness import stretch_length
+from energygraph.solvers.stretches.rounds import solve_in_stretches
 
 #: With fewer entries, HiGHS is done sooner than any reduction.
 _TINY = 3_000

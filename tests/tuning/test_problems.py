@@ -13,6 +13,8 @@ from energygraph.solvers.settings import Settings
 from energygraph.solvers.stretches import rounds
 from tests.tuning.random_problems import by_scipy, disturbed, proven_bound, random_problem
 
+pytestmark = pytest.mark.usefixtures("eager")
+
 
 def check(solver, problem):
     optimum = by_scipy(problem)

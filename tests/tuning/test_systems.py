@@ -9,6 +9,8 @@ from tests.building import market, plant, quietly, solve, store
 from tests.optimality import assert_optimal
 from tests.random_systems import random_system
 
+pytestmark = pytest.mark.usefixtures("eager")
+
 
 @pytest.mark.parametrize("seed", range(16))
 def test_same_optimum_and_valid_duals_for_all_rows(seed):

@@ -8,42 +8,24 @@ All start from the joined basis. At worst this ends with the whole LP; mostly it
 import numpy as np
 
 from energygraph.algebra.linear import Floats, Integers, Mask
-from energygraph.algebra.problem import TIMELESS, Problem, Solution
+from energygraph.algebra.problem import Problem, Solution
 from energygraph.solvers.highs import Highs
-from energygraph.solvers.reductions.base import column_counts
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.stretches import cuts
-from energygraph.solvers.stretches.parts import Parts, span_of_rows
+from energygraph.solvers.stretches.parts import Parts
 from energygraph.solvers.stretches.workers import FROM_A_BASIS, solve_parts
 from energygraph.solvers.vertex import Vertex
 
-#: Short stretches have cheap pivots, but each has a fixed cost and adds a seam.
-_COLUMNS, _LEAST_STEPS, _LEAST_STRETCHES = 10_000, 24, 4
 #: In short stretches: the length of a long one, and how far the third round reaches from a seam.
 _JOINED, _FIRST_REACH = 16, 4
-#: A stretch longer than this share of the run is no quicker than the whole.
-_MOST = 0.6
+#: Mending that would cover the run more often than this, all rounds together, is no quicker than solving the whole.
+_MOST_COVERED = 1.25
 #: Twice HiGHS's own, so that what it accepts in a part is accepted in the whole.
 _TOLERANCE = 2e-7
 
 
-def stretch_length(problem: Problem) -> int | None:
-    """None if the run is short, or so held together, as by an investment or a total, that stretches say little."""
-    steps = _steps(problem)
-    length = max(_COLUMNS * steps // max(len(problem.cost), 1), _LEAST_STEPS)
-    if steps < _LEAST_STRETCHES * length:
-        return None
-    if column_counts(problem.matrix)[problem.step == TIMELESS].max(initial=0) > _LEAST_STEPS:
-        return None
-    spans = []
-    for turn in (0, steps // 2):  # a row is short if it is so from either side of the circle
-        first, last = span_of_rows(problem.matrix, (problem.step + turn) % steps)
-        spans.append(last - first)
-    return length if np.minimum(*spans).max(initial=0) < length else None
-
-
 def solve_in_stretches(problem: Problem, length: int, settings: Settings) -> Solution:
-    vertex, short = Vertex.blank(problem), cuts.evenly(_steps(problem), length)
+    vertex, short = Vertex.blank(problem), cuts.evenly(problem.steps, length)
     solve_parts(Parts(problem, vertex, short), settings, from_scratch=True)
     if len(faults := _faulty_steps(problem, vertex)):
         solve_parts(Parts(problem, vertex, cuts.holding(faults, cuts.joined(short, _JOINED))), settings)
@@ -56,12 +38,12 @@ def solve_in_stretches(problem: Problem, length: int, settings: Settings) -> Sol
 
 
 def _mend_seams(problem: Problem, vertex: Vertex, reach: int, settings: Settings) -> bool:
-    """Whether the vertex became optimal before a single stretch grew to most of the run."""
-    steps, seams = _steps(problem), _faulty_steps(problem, vertex)
+    """Whether the vertex became optimal within the work that mending is worth."""
+    steps, seams = problem.steps, _faulty_steps(problem, vertex)
     if not len(seams):
         return True
-    cut = cuts.around(seams, steps, reach)
-    while (cut == 0).mean() <= _MOST:
+    cut, covered = cuts.around(seams, steps, reach), 0.0
+    while (covered := covered + (cut != cuts.NONE).mean()) <= _MOST_COVERED:
         parts = Parts(problem, vertex, cut)
         before = [parts.share(number) for number in range(parts.count)]
         solve_parts(parts, settings)
@@ -81,7 +63,7 @@ def _faulty_steps(problem: Problem, vertex: Vertex) -> Integers:
     columns = _not_optimal(vertex.values, problem.lower, problem.upper, problem.reduced_costs(vertex.duals))
     rows = _not_optimal(problem.matrix @ vertex.values, problem.row_lower, problem.row_upper, vertex.duals)
     columns[problem.matrix[np.flatnonzero(rows)].indices] = True
-    return np.unique(problem.step[columns] % _steps(problem))
+    return np.unique(problem.step[columns] % problem.steps)
 
 
 def _not_optimal(values: Floats, lower: Floats, upper: Floats, duals: Floats) -> Mask:
@@ -89,7 +71,3 @@ def _not_optimal(values: Floats, lower: Floats, upper: Floats, duals: Floats) ->
     above, below = values - lower, upper - values
     is_out = (above < -_TOLERANCE) | (below < -_TOLERANCE)
     return is_out | ((duals > _TOLERANCE) & (above > _TOLERANCE)) | ((duals < -_TOLERANCE) & (below > _TOLERANCE))
-
-
-def _steps(problem: Problem) -> int:
-    return int(problem.step.max(initial=0)) + 1
