@@ -8,6 +8,9 @@ import numpy as np
 from energygraph.algebra.linear import Floats, Mask
 from energygraph.algebra.problem import Problem
 
+#: Twice HiGHS's own, so that what it accepts in a part is accepted in the whole.
+_TOLERANCE = 2e-7
+
 
 @dataclass
 class Vertex:
@@ -28,3 +31,17 @@ class Vertex:
     def take(self, rows: Any, columns: Any, part: "Vertex") -> None:
         self.values[columns], self.duals[rows] = part.values, part.duals
         self.basic_columns[columns], self.basic_rows[rows] = part.basic_columns, part.basic_rows
+
+    def faulty_columns(self, problem: Problem) -> Mask:
+        """Where the optimality conditions fail."""
+        return _not_optimal(self.values, problem.lower, problem.upper, problem.reduced_costs(self.duals))
+
+    def faulty_rows(self, problem: Problem) -> Mask:
+        return _not_optimal(problem.matrix @ self.values, problem.row_lower, problem.row_upper, self.duals)
+
+
+def _not_optimal(values: Floats, lower: Floats, upper: Floats, duals: Floats) -> Mask:
+    """Out of bounds, or away from the bound that its dual pushes it to."""
+    above, below = values - lower, upper - values
+    is_out = (above < -_TOLERANCE) | (below < -_TOLERANCE)
+    return is_out | ((duals > _TOLERANCE) & (above > _TOLERANCE)) | ((duals < -_TOLERANCE) & (below > _TOLERANCE))

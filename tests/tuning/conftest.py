@@ -2,7 +2,7 @@ import pytest
 
 from energygraph.solvers import linear
 from energygraph.solvers.reductions import chain
-from energygraph.solvers.stretches import fitness, rounds
+from energygraph.solvers.stretches import fitness, rounds, sifting
 
 
 @pytest.fixture
@@ -12,5 +12,7 @@ def eager(monkeypatch):
     monkeypatch.setattr(chain, "_WORTHWHILE", 0)
     for name, value in {"_COLUMNS": 1, "_LEAST_STEPS": 3, "_LONGEST_MEMORY": 1e99}.items():
         monkeypatch.setattr(fitness, name, value)
-    for name, value in {"_JOINED": 4, "_FIRST_REACH": 1}.items():
+    for name, value in {"_JOINED": (4,), "_FIRST_REACH": 1}.items():
         monkeypatch.setattr(rounds, name, value)
+    monkeypatch.setattr(sifting, "_MOST_FREE", 0.9)
+    monkeypatch.setattr(sifting, "_LINKS", 1)

@@ -10,7 +10,7 @@ import energygraph as eg
 from energygraph.solvers import linear
 from energygraph.solvers.reductions import chain
 from energygraph.solvers.settings import Settings
-from energygraph.solvers.stretches import rounds
+from energygraph.solvers.stretches import rounds, sifting
 from tests.tuning.random_problems import by_scipy, disturbed, proven_bound, random_problem
 
 pytestmark = pytest.mark.usefixtures("eager")
@@ -57,6 +57,7 @@ def test_these_problems_meet_every_reduction_and_both_endings(monkeypatch):
     for reduction in set(chain._ORDER):
         count(reduction, "restore", lambda _, reduction=reduction: reduction)
     count(rounds, "_mend_seams", lambda mended: mended)
+    count(sifting, "holding", lambda _: "sifted")
     for seed in range(10):
         check(linear.LinearSolver(), random_problem(seed, steps=[12, 90][seed % 2]))
-    assert set(seen) == {*chain._ORDER, True, False}
+    assert set(seen) == {*chain._ORDER, True, False, "sifted"}

@@ -1,39 +1,36 @@
 """Solves stretches of time apart, then mends the seams until the joined values and duals prove the optimum.
 
-The first round leaves out the rows that join its short stretches, and does most of the pivots. The second joins them
-to a few long ones. Each later round solves the time around the seams that are left, reaching twice as far as the last.
-All start from the joined basis. At worst this ends with the whole LP; mostly its matrix is never factorised.
+The first round leaves out the rows that join its short stretches, and does most of the pivots. The next ones join
+them to longer and longer ones. Then the time around the seams that are left is solved, reaching twice as far each
+round. All start from the joined basis. If mending does not soon succeed, this ends with the whole LP.
 """
 
 import numpy as np
 
-from energygraph.algebra.linear import Floats, Integers, Mask
+from energygraph.algebra.linear import Integers
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.solvers.highs import Highs
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.stretches import cuts
 from energygraph.solvers.stretches.parts import Parts
+from energygraph.solvers.stretches.sifting import optimum_from
 from energygraph.solvers.stretches.workers import FROM_A_BASIS, solve_parts
 from energygraph.solvers.vertex import Vertex
 
-#: In short stretches: the length of a long one, and how far the third round reaches from a seam.
-_JOINED, _FIRST_REACH = 16, 4
+#: In short stretches: the lengths of the joined ones, round by round, and how far mending first reaches from a seam.
+_JOINED, _FIRST_REACH = (4, 16), 4
 #: Mending that would cover the run more often than this, all rounds together, is no quicker than solving the whole.
 _MOST_COVERED = 1.25
-#: Twice HiGHS's own, so that what it accepts in a part is accepted in the whole.
-_TOLERANCE = 2e-7
 
 
 def solve_in_stretches(problem: Problem, length: int, settings: Settings) -> Solution:
     vertex, short = Vertex.blank(problem), cuts.evenly(problem.steps, length)
     solve_parts(Parts(problem, vertex, short), settings, from_scratch=True)
-    if len(faults := _faulty_steps(problem, vertex)):
-        solve_parts(Parts(problem, vertex, cuts.holding(faults, cuts.joined(short, _JOINED))), settings)
-        if not _mend_seams(problem, vertex, _FIRST_REACH * length, settings):
-            highs = Highs(settings, **FROM_A_BASIS)
-            highs.load(problem)
-            highs.start_from(vertex)
-            return highs.run()
+    for size in _JOINED:
+        if len(faults := _faulty_steps(problem, vertex)):
+            solve_parts(Parts(problem, vertex, cuts.holding(faults, cuts.joined(short, size))), settings)
+    if not _mend_seams(problem, vertex, _FIRST_REACH * length, settings):
+        vertex = optimum_from(vertex, problem, Highs(settings, **FROM_A_BASIS))
     return Solution(vertex.values, vertex.duals, pricing="lp")
 
 
@@ -60,14 +57,6 @@ def _mend_seams(problem: Problem, vertex: Vertex, reach: int, settings: Settings
 
 def _faulty_steps(problem: Problem, vertex: Vertex) -> Integers:
     """Where the optimality conditions of the whole LP fail."""
-    columns = _not_optimal(vertex.values, problem.lower, problem.upper, problem.reduced_costs(vertex.duals))
-    rows = _not_optimal(problem.matrix @ vertex.values, problem.row_lower, problem.row_upper, vertex.duals)
-    columns[problem.matrix[np.flatnonzero(rows)].indices] = True
+    columns = vertex.faulty_columns(problem)
+    columns[problem.matrix[np.flatnonzero(vertex.faulty_rows(problem))].indices] = True
     return np.unique(problem.step[columns] % problem.steps)
-
-
-def _not_optimal(values: Floats, lower: Floats, upper: Floats, duals: Floats) -> Mask:
-    """Out of bounds, or away from the bound that its dual pushes it to."""
-    above, below = values - lower, upper - values
-    is_out = (above < -_TOLERANCE) | (below < -_TOLERANCE)
-    return is_out | ((duals > _TOLERANCE) & (above > _TOLERANCE)) | ((duals < -_TOLERANCE) & (below > _TOLERANCE))

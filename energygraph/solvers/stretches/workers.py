@@ -3,14 +3,15 @@
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 
-from energygraph.errors import InfeasibleError, SolverError, UnboundedError
+from energygraph.errors import InfeasibleError, UnboundedError
 from energygraph.solvers import interrupt
 from energygraph.solvers.highs import Highs
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.stretches.parts import Parts
-from energygraph.solvers.vertex import Vertex
+from energygraph.solvers.stretches.sifting import optimum_from, solved
 
 #: Devex pricing, since the weights of HiGHS's default take longer to set up than the pivots that they save.
 FROM_A_BASIS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
@@ -39,18 +40,12 @@ def solve_parts(parts: Parts, settings: Settings, *, from_scratch: bool = False)
 
 def _solve_part(highs: Highs, parts: Parts, number: int, from_scratch: bool) -> None:
     part, start = parts[number]
-    highs.load(part)
-    if not from_scratch:
-        highs.start_from(start)
-    try:
-        solution = highs.run()
-    except (InfeasibleError, UnboundedError):
-        if from_scratch:
-            raise
-        return  # what is held around it may be to blame, so it waits for a wider stretch
-    if solution.duals is None:
-        raise SolverError("HiGHS stopped at a limit before it found a plan")
-    parts[number] = Vertex(solution.values, solution.duals, *highs.basic())
+    if from_scratch:
+        parts[number] = solved(part, highs)
+    else:
+        # What is held around a part may be to blame for its failure, so it waits for a wider stretch.
+        with suppress(InfeasibleError, UnboundedError):
+            parts[number] = optimum_from(start, part, highs)
 
 
 def _cores() -> int:

@@ -1,0 +1,68 @@
+"""Re-solves an LP from a good vertex with only the columns near the margin, since most plants are far from it.
+
+The others stay at their bounds, and join in as soon as their reduced costs say that they should move.
+"""
+
+import numpy as np
+
+from energygraph.algebra.linear import Mask
+from energygraph.algebra.problem import Problem
+from energygraph.errors import InfeasibleError, SolverError
+from energygraph.solvers.highs import Highs
+from energygraph.solvers.reductions.base import submatrix
+from energygraph.solvers.reductions.idle import holding
+from energygraph.solvers.vertex import Vertex
+
+#: Of the columns outside the basis, the share with the least reduced costs that may move.
+_NEAR = 0.15
+#: With a larger share of the columns free, the passes cost more than they save.
+_MOST_FREE = 0.45
+#: A broken row may need all columns that so many short rows, such as gradient limits, link to it.
+_LINKS, _SHORT = 6, 4
+
+
+def optimum_from(start: Vertex, problem: Problem, highs: Highs) -> Vertex:
+    """The optimum, found from a start whose duals are nearly right. The start is changed."""
+    free = start.basic_columns | np.isinf(problem.upper - problem.lower) | _near_margin(problem, start)
+    if free.mean() <= _MOST_FREE:
+        free |= _linked(problem, start.faulty_rows(problem))
+    while free.mean() <= _MOST_FREE:
+        rows = _touching(problem, free) | ~start.basic_rows | start.faulty_rows(problem)
+        sifted = holding(problem, submatrix(problem.matrix, rows, free), rows, free, start.values)
+        try:
+            start.take(rows, free, solved(sifted, highs, start.of(rows, free)))
+        except InfeasibleError:
+            break
+        wrong = start.faulty_columns(problem) & ~free
+        if not wrong.any():
+            return start
+        free |= wrong | _near_margin(problem, start)
+    return solved(problem, highs, start)
+
+
+def solved(problem: Problem, highs: Highs, start: Vertex | None = None) -> Vertex:
+    highs.load(problem)
+    if start is not None:
+        highs.start_from(start)
+    solution = highs.run()
+    if solution.duals is None:
+        raise SolverError("HiGHS stopped at a limit before it found a plan")
+    return Vertex(solution.values, solution.duals, *highs.basic())
+
+
+def _near_margin(problem: Problem, vertex: Vertex) -> Mask:
+    distance = abs(problem.reduced_costs(vertex.duals))
+    outside = distance[~vertex.basic_columns]
+    return distance <= (np.quantile(outside, _NEAR) if len(outside) else np.inf)
+
+
+def _linked(problem: Problem, rows: Mask) -> Mask:
+    columns, is_short = np.zeros(len(problem.cost), dtype=bool), np.diff(problem.matrix.indptr) <= _SHORT
+    for _ in range(_LINKS):
+        columns[problem.matrix[np.flatnonzero(rows)].indices] = True
+        rows = _touching(problem, columns) & is_short
+    return columns
+
+
+def _touching(problem: Problem, columns: Mask) -> Mask:
+    return abs(problem.matrix) @ columns > 0
