@@ -1,5 +1,6 @@
 """A system as a Pyomo model."""
 
+import math
 import os
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -12,6 +13,7 @@ from energygraph.algebra.bridge.labels import ReadableLabels
 from energygraph.algebra.bridge.link import Link
 from energygraph.algebra.program import Program
 from energygraph.algebra.window import Window
+from energygraph.errors import InputError
 from energygraph.graph.collector import collector_paused
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.results.harvest import harvest
@@ -20,6 +22,9 @@ from energygraph.results.results import Results, announced
 from energygraph.solvers.route import Solver
 from energygraph.solvers.settings import Settings
 from energygraph.walker import Walker
+
+#: For each flow and step, even in the simplest of models.
+_LEAST_BYTES = 150
 
 
 class WindowModel(pyo.ConcreteModel):
@@ -64,6 +69,7 @@ class Model(WindowModel):
     def __init__(self, system: EnergySystem) -> None:
         with collector_paused():
             snapshot = snapshot_of(system)
+            _refuse_beyond_memory(len(snapshot.flows), len(snapshot.time))
             super().__init__(Walker(snapshot).build(Window.whole(snapshot.time)))
         self._blank = Record.empty(snapshot, is_rolling=False)
 
@@ -97,6 +103,22 @@ class Model(WindowModel):
         record = Record(self._blank.time, self._blank.kinds, is_rolling=False)
         record.add(harvest(program, Solver(settings).solve(program, edits), edits), windows=1)
         return announced(Results(record))
+
+
+def _refuse_beyond_memory(flows: int, steps: int) -> None:
+    needed, installed = flows * steps * _LEAST_BYTES, _installed_memory()
+    if needed > installed:
+        raise InputError(
+            f"{flows:,} flows over {steps:,} steps need at least {needed / 1e9:,.0f} GB in one piece, and this "
+            f"computer has {installed / 1e9:,.0f} GB; use RollingHorizon, longer steps or a shorter run"
+        )
+
+
+def _installed_memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):  # Windows has no sysconf
+        return math.inf
 
 
 def edits_of(model: WindowModel) -> Edits:

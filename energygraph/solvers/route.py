@@ -17,6 +17,7 @@ from energygraph.solvers.nonlinear.runaway import refuse_runaway
 from energygraph.solvers.pricing import with_prices
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.through_pyomo import NEEDS_SCIP, solve_through_pyomo
+from energygraph.solvers.ties import raise_duals
 
 
 class Solver:
@@ -51,6 +52,11 @@ class Solver:
         if solution.duals is None and is_linear and (problem.integer.any() or self.needs_pyomo):
             solution = with_prices(problem, solution, ours)
         _tidy(problem, solution)
+        balances = program.rows.get("buses.balance")
+        if balances and is_linear and solution.duals is not None and solution.pricing != "relaxed":
+            raise_duals(
+                problem, solution.values, solution.duals, range(balances.start, balances.start + balances.count)
+            )
         curved = edits.curved_columns if edits else []
         cancel_opposites(
             problem, solution.values, program.opposites[:, ~np.isin(program.opposites, curved).any(axis=0)]

@@ -116,3 +116,22 @@ def test_unknown_names_get_a_suggestion():
     with pytest.raises(eg.InputError, match=r"did you mean 'buses.balance'"):
         results.dual("bus.balance")
     assert results.details("wind", "el")["curtailment"].tolist() == approx([10, 0, 0])
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_an_idle_bus_has_the_price_of_one_more_unit(plain):
+    edges = {"inputs": {"gas": eg.Flow()}, "outputs": {"el": eg.Flow(nominal_capacity=10)}}
+    system = market(
+        2,
+        eg.Bus("gas"),
+        eg.Source("well", outputs={"gas": eg.Flow(variable_costs=35)}),
+        eg.Transformer("ccgt", **edges, conversion_factors={"el": 0.5}),
+        plant("wind", 10, maximum=[1, 0]),
+        demand=5,
+    )
+    assert solve(system, plain=plain).prices["gas"].tolist() == approx([35, 35])
+
+
+def test_between_two_plants_the_price_is_that_of_the_next():
+    system = market(3, plant("cheap", 10, 1), plant("middle", 10, 4), plant("dear", 10, 9), demand=[0, 10, 20])
+    assert solve(system).prices["el"].tolist() == approx([1, 4, 9])

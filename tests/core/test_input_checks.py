@@ -81,3 +81,11 @@ def test_a_copy_is_independent_and_a_changed_cost_acts_in_the_next_model():
 def test_bad_settings(settings):
     with pytest.raises(eg.InputError, match="nothing" if "options" in settings else next(iter(settings))):
         solve(market(1, plant("a"), demand=1), **settings)
+
+
+def test_a_model_that_cannot_fit_in_memory_is_refused_but_may_roll(monkeypatch):
+    monkeypatch.setattr("energygraph.model._installed_memory", lambda: 10_000)
+    system = market(100, plant("supply", cost=2), demand=1)
+    with pytest.raises(eg.InputError, match=r"2 flows over 100 steps need .* use RollingHorizon"):
+        eg.Model(system)
+    assert eg.RollingHorizon(system, window=50).solve().objective == 200
