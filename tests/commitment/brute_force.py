@@ -120,7 +120,8 @@ class Case:
             if outputs is not None:
                 rows += [*zip(output, outputs[number] + 1e-6, strict=True)]
                 rows += [*zip(-output, 1e-6 - outputs[number], strict=True)]
-        found = linprog(cost, *zip(*rows, strict=True), power + bought - sold, self.demand)
+        exact = {"presolve": False}  # that of scipy 1.12 takes the narrow bands round given outputs to be empty
+        found = linprog(cost, *zip(*rows, strict=True), power + bought - sold, self.demand, options=exact)
         assert found.status in (0, 2)
         return switching + found.fun if found.status == 0 else np.inf
 

@@ -41,6 +41,8 @@ Text with a = 3.
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page.read_text("utf-8"))], ids=lambda p: p.name)
 def test_the_snippets_of_a_page_run(page, tmp_path, monkeypatch, capsys):
     text = page.read_text("utf-8")
+    if "from oemof import" in script(text):
+        pytest.importorskip("oemof.solph")  # it cannot be installed beside our oldest numpy
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
     module = types.ModuleType("__main__")  # as in a script, whose functions a sweep sends to its workers

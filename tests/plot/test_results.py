@@ -161,7 +161,10 @@ def test_edges_are_as_wide_as_their_energy(trade, results):
     ax = plot.topology(trade, results=results)
     # dear 20 + 80 + 10, city 30 * 3.5, town 20 * 3.5, cheap 30 + 20 + 15, and 10 * 3.5 on both halves of the line
     expected = [WIDEST * energy / 110 for energy in (110, 105, 70, 65, 35, 35)]
-    assert list(drawn(ax, "edges").get_linewidths()) == pytest.approx([*expected, THINNEST])
+    widths = drawn(ax, "edges").get_linewidths()
+    zoom = widths[0] / WIDEST  # all grow with the room that matplotlib's layout leaves to the axes
+    assert 0.9 < zoom < 1.3
+    assert [width / zoom for width in widths] == pytest.approx([*expected, THINNEST])
     assert legend_of(ax)[-2:] == ["Energy 60", "Unused"]
 
 

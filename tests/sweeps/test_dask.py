@@ -25,6 +25,7 @@ def client(tmp_path):
             scheduler_port=0,
             dashboard_address=None,
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            worker_dashboard_address="127.0.0.1:0",  # older workers would otherwise serve HTTP on every interface
             local_directory=tmp_path / "dask",
         ) as cluster,
         distributed.Client(cluster) as client,
