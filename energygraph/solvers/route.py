@@ -19,6 +19,8 @@ from energygraph.solvers.settings import Settings
 from energygraph.solvers.through_pyomo import NEEDS_SCIP, solve_through_pyomo
 from energygraph.solvers.ties import raise_duals
 
+_LOOSER = {"primal_feasibility_tolerance": 1e-5, "mip_feasibility_tolerance": 1e-5}
+
 
 class Solver:
     """Solves the windows of one run."""
@@ -43,7 +45,7 @@ class Solver:
             elif edits and edits.not_linear:
                 raise SolverError(f"HiGHS cannot take {edits.not_linear[0]}, which is not linear; {NEEDS_SCIP}")
             else:
-                solution = self._by_arrays(problem, settings)
+                solution = self._forgiving(problem, settings, has_history=program.time.start > 0)
         except InfeasibleError:
             raise InfeasibleError(Diagnosis(program, edits, ours).of_infeasibility()) from None
         except UnboundedError:
@@ -63,6 +65,15 @@ class Solver:
         )
         return_permits(problem, solution.values, program.permits[~np.isin(program.permits, curved)])
         return solution
+
+    def _forgiving(self, problem: Problem, settings: Settings, has_history: bool) -> Solution:
+        """Kept steps meet their rows only within the solver's tolerance, and no later window can undo that."""
+        try:
+            return self._by_arrays(problem, settings)
+        except InfeasibleError:
+            if not has_history:
+                raise
+        return self._by_arrays(problem, replace(settings, plain=True, options={**_LOOSER, **(settings.options or {})}))
 
     def _by_arrays(self, problem: Problem, settings: Settings) -> Solution:
         if problem.polynomials:

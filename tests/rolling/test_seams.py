@@ -160,3 +160,12 @@ def test_windows_of_calendar_months():
     seen = []
     roll(system, "month", 1, hook=lambda model: seen.append(len(model.steps)))
     assert seen == [2 + 1, 31 + 1, 28 + 1, 1]
+
+
+def test_a_window_forgives_a_rounding_error_in_its_history_but_no_real_gap():
+    def system(missing):
+        return market(2, store(10, initial_storage_level=1, balanced=False), demand=[4, 6 + missing])
+
+    assert roll(system(2e-6), 1).flows["store", "el"].tolist() == approx([4, 6], abs=1e-5)
+    with pytest.raises(eg.InfeasibleError, match="bus 'el'"):
+        roll(system(1e-3), 1)
