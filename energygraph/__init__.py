@@ -15,14 +15,15 @@ from energygraph.errors import (
 from energygraph.graph.cash_flow import CashFlow
 from energygraph.graph.commitment import Commitment
 from energygraph.graph.demand_response import DemandResponse
+from energygraph.graph.extraction import ExtractionTurbineCHP
 from energygraph.graph.flow import Flow
 from energygraph.graph.formulations import DIW, DLR, IER, TUD, IntervalBalance
 from energygraph.graph.investment import Investment
 from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
-from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
-from energygraph.graph.plants import CurtailableSource, ExtractionTurbineCHP, OffsetTransformer, PiecewiseTransformer
+from energygraph.graph.nodes import Bus, CurtailableSource, Node, Sink, Source, Transformer
+from energygraph.graph.part_load import OffsetTransformer, PiecewiseTransformer
 from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage

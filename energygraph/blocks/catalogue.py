@@ -33,9 +33,8 @@ from energygraph.graph.flow import Flow
 from energygraph.graph.limits import TotalLimit
 from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
-from energygraph.graph.nodes import Bus, Transformer
+from energygraph.graph.nodes import Bus, CurtailableSource, Transformer
 from energygraph.graph.part import Part
-from energygraph.graph.plants import CurtailableSource
 from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage

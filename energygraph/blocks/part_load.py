@@ -8,7 +8,8 @@ import numpy as np
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
 from energygraph.blocks.piecewise import Curves, add_curve
-from energygraph.graph.plants import PiecewiseTransformer, corners, far_end, flows_of, reference_of
+from energygraph.graph.nodes import far_end, flows_of
+from energygraph.graph.part_load import PiecewiseTransformer, corners, reference_of
 from energygraph.graph.snapshot import Key
 
 

@@ -7,17 +7,9 @@ from energygraph.algebra.linear import Floats
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
 from energygraph.blocks.part_load import add_curves
-from energygraph.graph.nodes import Transformer
-from energygraph.graph.plants import (
-    ExtractionTurbineCHP,
-    OffsetTransformer,
-    PiecewiseTransformer,
-    far_end,
-    flows_of,
-    fuel_needs,
-    fuel_power_heat,
-    reference_of,
-)
+from energygraph.graph.extraction import ExtractionTurbineCHP, fuel_needs, fuel_power_heat
+from energygraph.graph.nodes import Transformer, far_end, flows_of
+from energygraph.graph.part_load import OffsetTransformer, PiecewiseTransformer, reference_of
 from energygraph.graph.snapshot import Key
 
 

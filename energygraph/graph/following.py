@@ -4,15 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from energygraph.graph.nodes import Node, Transformer
-from energygraph.graph.plants import (
-    ExtractionTurbineCHP,
-    PiecewiseTransformer,
-    far_end,
-    flows_of,
-    fuel_needs,
-    fuel_power_heat,
-)
+from energygraph.graph.extraction import ExtractionTurbineCHP, fuel_needs, fuel_power_heat
+from energygraph.graph.nodes import Node, Transformer, far_end, flows_of
+from energygraph.graph.part_load import PiecewiseTransformer
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot

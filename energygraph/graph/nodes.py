@@ -8,10 +8,10 @@ from energygraph.errors import InputError
 from energygraph.graph.flow import Flow
 from energygraph.graph.part import Fault, Item
 from energygraph.graph.rules import EDGES, NODE
-from energygraph.graph.values import Positives, describe
+from energygraph.graph.values import Amounts, Numbers, Positives, describe
 
 if TYPE_CHECKING:
-    from energygraph.graph.snapshot import Snapshot
+    from energygraph.graph.snapshot import Key, Snapshot
 
 #: A node, given as the object or by its label.
 NodeName = Annotated[Any, NODE]
@@ -62,6 +62,17 @@ class Source(Node):
         yield Fault(not self.outputs, "outputs is empty")
 
 
+class CurtailableSource(Source):
+    """A source whose outputs share the power that is available. What they leave is curtailed.
+
+    :param available: The power on offer.
+    :param curtailment_costs: Cost per unit of energy curtailed.
+    """
+
+    available: Amounts
+    curtailment_costs: Numbers = 0
+
+
 class Sink(Node):
     """Where energy leaves the system. It has ``inputs`` only."""
 
@@ -85,3 +96,13 @@ class Transformer(Node):
             if (label in self.inputs) == (label in self.outputs):
                 how = "both an input and an output" if label in self.inputs else "neither an input nor an output"
                 yield Fault(True, f"conversion_factors names {label!r}, which is {how}")
+
+
+def flows_of(node: Node) -> dict["Key", Flow]:
+    """The inputs and then the outputs of a checked node."""
+    inputs = {(other, node.label): flow for other, flow in node.inputs.items()}
+    return inputs | {(node.label, other): flow for other, flow in node.outputs.items()}
+
+
+def far_end(node: Node, flow: "Key") -> str:
+    return str(flow[0] if flow[1] == node.label else flow[1])

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Literal
 from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.following import UndecidedError, moved_by
 from energygraph.graph.lines import Connection
-from energygraph.graph.nodes import FlowName, NodeName
+from energygraph.graph.nodes import CurtailableSource, FlowName, NodeName
 from energygraph.graph.part import Fault, Item
-from energygraph.graph.plants import CurtailableSource
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.values import Amount, Amounts, Numbers, Positive, Shares
 

@@ -11,9 +11,8 @@ import pandas as pd
 from energygraph.graph.cash_flow import CashFlow
 from energygraph.graph.commitment import Commitment
 from energygraph.graph.flow import Flow
-from energygraph.graph.nodes import Node, NodeName, Source
+from energygraph.graph.nodes import CurtailableSource, Node, NodeName, Source
 from energygraph.graph.part import label_of
-from energygraph.graph.plants import CurtailableSource
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.values import Amount, Amounts, Efficiency, Limit, Numbers, Positive, Share
 from energygraph.markets.template import Template

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from energygraph.graph.extraction import ExtractionTurbineCHP
 from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
-from energygraph.graph.plants import ExtractionTurbineCHP, OffsetTransformer
+from energygraph.graph.part_load import OffsetTransformer
 from energygraph.io.solph.original import Original, class_path, solph_class
 from energygraph.io.solph.storages import convert_storage
 

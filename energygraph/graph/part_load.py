@@ -1,32 +1,21 @@
-"""Sources and transformers whose flows are not simply free, or in fixed proportion."""
+"""Transformers whose efficiency depends on their load."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from energygraph.graph.curves import bends, curve_faults
-from energygraph.graph.flow import Flow, share_range
+from energygraph.graph.flow import share_range
 from energygraph.graph.investment import largest
-from energygraph.graph.nodes import Node, NodeName, Source, Transformer
+from energygraph.graph.nodes import NodeName, Transformer, far_end, flows_of
 from energygraph.graph.part import Fault
-from energygraph.graph.values import Amount, Amounts, Numbers, Positives
+from energygraph.graph.values import Amount, Amounts, Numbers
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot
-
-
-class CurtailableSource(Source):
-    """A source whose outputs share the power that is available. What they leave is curtailed.
-
-    :param available: The power on offer.
-    :param curtailment_costs: Cost per unit of energy curtailed.
-    """
-
-    available: Amounts
-    curtailment_costs: Numbers = 0
 
 
 class OffsetTransformer(Transformer):
@@ -112,43 +101,6 @@ class PiecewiseTransformer(Transformer):
             yield Fault(unbounded, f"its curves need binaries, so {name} needs a maximum on the Investment")
 
 
-class ExtractionTurbineCHP(Transformer):
-    """Combined heat and power that can run anywhere between no heat and full extraction.
-
-    It has one input, the fuel, and two outputs. Limits on the fuel flow bound its operating region.
-
-    :param conversion_factors: ``{power: efficiency, heat: efficiency}`` at full extraction.
-    :param conversion_factor_full_condensation: ``{power: efficiency}`` with no heat. It tells which output is power.
-    """
-
-    conversion_factor_full_condensation: Mapping[NodeName, Positives]
-
-    def faults(self, system: "Snapshot") -> Iterator[Fault]:
-        condensing, factors = self.conversion_factor_full_condensation, self.conversion_factors
-        if (len(self.inputs), len(self.outputs)) != (1, 2):
-            yield Fault(True, "it needs one input and two outputs")
-        elif set(factors) != set(self.outputs):
-            yield Fault(True, "conversion_factors must name both outputs and nothing else")
-        elif len(condensing) != 1 or not set(condensing) < set(self.outputs):
-            yield Fault(True, "conversion_factor_full_condensation must name the power output and nothing else")
-        else:
-            ((power, efficiency),) = condensing.items()
-            yield Fault(
-                np.less(efficiency, factors[power]),
-                f"conversion_factor_full_condensation is below conversion_factors[{power!r}]",
-            )
-
-
-def flows_of(node: Node) -> dict["Key", Flow]:
-    """The inputs and then the outputs of a checked node."""
-    inputs = {(other, node.label): flow for other, flow in node.inputs.items()}
-    return inputs | {(node.label, other): flow for other, flow in node.outputs.items()}
-
-
-def far_end(node: Node, flow: "Key") -> str:
-    return str(flow[0] if flow[1] == node.label else flow[1])
-
-
 def reference_of(node: Transformer) -> "Key":
     """The flow from which the others follow."""
     if isinstance(node, PiecewiseTransformer):
@@ -172,18 +124,3 @@ def corners(node: PiecewiseTransformer) -> dict[float, bool]:
             if turn and first < share < last:
                 found[share] = found.get(share, False) or node.exact or bool(turn != harmless)
     return dict(sorted(found.items()))
-
-
-def fuel_power_heat(plant: ExtractionTurbineCHP) -> tuple["Key", "Key", "Key"]:
-    (fuel,), (power,) = plant.inputs, plant.conversion_factor_full_condensation
-    (heat,) = set(plant.outputs) - {power}
-    return (fuel, plant.label), (plant.label, power), (plant.label, heat)
-
-
-def fuel_needs(plant: ExtractionTurbineCHP) -> dict["Key", Any]:
-    """The fuel that one more unit of power takes, and one more unit of heat."""
-    _, power, heat = fuel_power_heat(plant)
-    condensing: Any = plant.conversion_factor_full_condensation[power[1]]
-    factors: Any = plant.conversion_factors
-    lost_power = (condensing - factors[power[1]]) / factors[heat[1]]
-    return {power: 1 / condensing, heat: lost_power / condensing}
