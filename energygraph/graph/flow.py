@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from energygraph.errors import InputError
 from energygraph.graph.cash_flow import CashFlow
 from energygraph.graph.commitment import Commitment
 from energygraph.graph.curves import Points, bends, curve_faults, rise
 from energygraph.graph.investment import Capacity, Investment, largest
-from energygraph.graph.part import Fault, Part
+from energygraph.graph.part import Fault, Item, Part
 from energygraph.graph.values import Amount, Amounts, Limits, Numbers, Positive
 
 if TYPE_CHECKING:
@@ -82,7 +83,8 @@ class Flow(Part):
         elif self.is_given("minimum"):
             above = np.greater(self.minimum, share_range(self)[1])
             if self.commitment is None or above.all():  # otherwise these steps are an outage
-                yield Fault(above, "minimum is above maximum")
+                unset = " (a share of the capacity, 1 if not given)" if self.maximum is None else ""
+                yield Fault(above, f"minimum is above maximum{unset}")
         if self.full_load_time_min is not None and self.full_load_time_max is not None:
             yield Fault(
                 self.full_load_time_min > self.full_load_time_max, "full_load_time_min is above full_load_time_max"
@@ -109,14 +111,32 @@ class Flow(Part):
 
     def _commitment_faults(self, commitment: Commitment) -> Iterator[Fault]:
         least = np.asarray(share_range(self)[0]) * (1 - 1e-12)
+        ceiling = max(1, np.max(share_range(self)[1]), self.initial_output or 0)
         for name in filter(commitment.is_given, ("startup_limit", "shutdown_limit")):
             never = np.all(getattr(commitment, name) < least)
             yield Fault(never, f"commitment.{name} is below minimum, so it could never switch")
+            idle = np.all(getattr(commitment, name) > ceiling)
+            yield Fault(idle, f"commitment.{name} is above 1, so it would limit nothing; it is a share of the capacity")
         if self.initial_output is not None and not commitment.initial_status:
             yield Fault(self.initial_output > 0, "initial_output is above 0, but commitment.initial_status is 0")
 
 
-class TwoWayFlow(Flow):
+class MadeFlow(Flow):
+    """An edge that a node makes anew whenever it is asked, so that an option set on it would be lost."""
+
+    @classmethod
+    def by(cls, node: Item) -> Self:
+        flow = cls()
+        vars(flow)["_maker"] = node.describe()
+        return flow
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if maker := vars(self).get("_maker"):
+            raise InputError(f"{maker} makes its own flows, so {name} cannot be set on one; use the node's fields")
+        super().__setattr__(name, value)
+
+
+class TwoWayFlow(MadeFlow):
     """The edge of a line, whose flow is negative when power goes against its direction."""
 
 

@@ -5,7 +5,7 @@ from dataclasses import field
 from typing import TYPE_CHECKING, Any
 
 from energygraph.errors import InputError
-from energygraph.graph.flow import Flow, TwoWayFlow
+from energygraph.graph.flow import Flow, MadeFlow, TwoWayFlow
 from energygraph.graph.investment import Capacity
 from energygraph.graph.nodes import Bus, Edges, Node, NodeName
 from energygraph.graph.part import Fault
@@ -61,8 +61,8 @@ class Line(Connection):
 
     def edges(self) -> Iterator[tuple[Any, Any, Flow]]:
         source, target = self._ends()
-        yield source, self, TwoWayFlow()
-        yield self, target, TwoWayFlow()
+        yield source, self, TwoWayFlow.by(self)
+        yield self, target, TwoWayFlow.by(self)
 
 
 class Interconnector(Connection):
@@ -82,5 +82,5 @@ class Interconnector(Connection):
 
     def edges(self) -> Iterator[tuple[Any, Any, Flow]]:
         for end in self._ends():
-            yield end, self, Flow()
-            yield self, end, Flow()
+            yield end, self, MadeFlow.by(self)
+            yield self, end, MadeFlow.by(self)

@@ -6,7 +6,7 @@ from dataclasses import field
 from typing import TYPE_CHECKING, Any
 
 from energygraph.errors import InputError
-from energygraph.graph.flow import Flow
+from energygraph.graph.flow import Flow, MadeFlow
 from energygraph.graph.nodes import Bus, Edges, Node, NodeName
 from energygraph.graph.part import Fault
 from energygraph.graph.values import Amounts, Limits, Numbers
@@ -41,8 +41,8 @@ class Market(Node):
             raise InputError(f"{self.describe()}: give bus, not inputs and outputs")
         if not isinstance(self.bus, Node | str):
             raise InputError(f"{self.describe()}: bus must be a bus, not {self.bus!r}")
-        yield self, self.bus, Flow()
-        yield self.bus, self, Flow()
+        yield self, self.bus, MadeFlow.by(self)
+        yield self.bus, self, MadeFlow.by(self)
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         yield Fault(not isinstance(system.nodes[self.bus], Bus), f"bus names {self.bus!r}, which is not a bus")

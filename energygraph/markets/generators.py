@@ -191,14 +191,17 @@ class DispatchableUnit(_Generator):
             minimum_downtime=self.min_down_time,
             startup_costs=np.multiply(self.startup_cost_per_mw, self.max_capacity),
             activity_costs=np.multiply(self.fixed_cost_per_mw, self.max_capacity),
-            startup_limit=self._share(self.startup_limit),
-            shutdown_limit=self._share(self.shutdown_limit),
+            startup_limit=self._capped_share(self.startup_limit),
+            shutdown_limit=self._capped_share(self.shutdown_limit),
             initial_status=1 if self.initial_on else 0,
             initial_hours=self.initial_hours_in_state,
         )
 
     def _share(self, power: Any) -> Any:
         return None if power is None else power / self.max_capacity
+
+    def _capped_share(self, power: float | None) -> float | None:
+        return None if power is None else min(power / self.max_capacity, 1.0)
 
 
 class NonDispatchableUnit(_Generator):

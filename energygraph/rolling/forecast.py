@@ -67,8 +67,10 @@ def _read(system: Snapshot, axis: TimeAxis, name: Any, values: Any) -> Forecast:
         raise InputError(f"the forecast names {' -> '.join(map(repr, key))}, which is not in the system{hint}")
     try:
         holder, slot, parts, check = _locate(system.parts[key], field)
-        if isinstance(values, pd.DataFrame) or isinstance(holder[slot], str | None):
-            raise ValueError("needs one series, and an actual value in the system")
+        if isinstance(values, pd.DataFrame):
+            raise ValueError("must be one series, not a DataFrame")
+        if isinstance(holder[slot], str | None):
+            raise ValueError("has no actual value to be settled against; give the field one in the system")
         resolved = check.resolve(values, axis)
     except ValueError as complaint:
         raise InputError(f"{system.describe(key)}: the forecast of {field} {complaint}") from None

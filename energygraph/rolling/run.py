@@ -6,6 +6,8 @@ from typing import Any
 from energygraph.algebra.bridge.edits import Edits
 from energygraph.algebra.program import Program
 from energygraph.algebra.window import History, Window
+from energygraph.errors import InputError
+from energygraph.graph.dead_ends import dead_ends
 from energygraph.model import WindowModel, edits_of
 from energygraph.results.harvest import harvest
 from energygraph.results.record import Piece, Record
@@ -54,6 +56,8 @@ class Run:
         actual, planned, edits = self._build(time, forecasts)
         solution = self.solver.solve(planned, edits)
         piece = harvest(planned, solution, edits)
+        if number == 0:
+            piece.outcome.warnings += dead_ends(self.system)
         if forecasts is not None:
             settle(piece, self.system, actual, planned, solution.values)
         if self.checkpoint:
@@ -70,9 +74,19 @@ class Run:
             return actual, planned, None
         model = WindowModel(planned)
         if self.hook:
-            self.hook(model)
+            _refuse_unattached(self.hook(model), model)
         return actual, planned, edits_of(model)
 
     def _inputs(self, forecasts: list[Forecast] | None, edits: Edits | None) -> str:
         given = sorted(((item.key, item.field, item.values) for item in forecasts or ()), key=lambda item: item[:2])
         return fingerprint(given, sorted(edits.summary) if edits and self.hook else [])
+
+
+def _refuse_unattached(returned: Any, model: WindowModel) -> None:
+    """A constraint that a hook returns, as a Pyomo rule would, is in no model and so would not act."""
+    for item in returned if isinstance(returned, list | tuple) else [returned]:
+        is_pyomo = hasattr(item, "is_expression_type")
+        if is_pyomo and not (hasattr(item, "model") and item.model() is model):
+            raise InputError(
+                "what the hook returns is not part of the model; add it there, as in model.name = pyo.Constraint(...)"
+            )
