@@ -1,6 +1,7 @@
 """Sphinx settings. The build needs no network."""
 
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 DOCS = Path(__file__).resolve().parent
@@ -14,6 +15,8 @@ copyright = author
 release = version = __version__
 
 extensions = ["sphinx.ext.autodoc", "sphinx_gallery.gen_gallery", "formulation", "signatures"]
+if find_spec("sphinx-mathjax-offline"):  # without it, a browser must be online to draw the equations
+    extensions.append("sphinx-mathjax-offline")
 exclude_patterns = ["_build"]
 
 html_theme = "furo"
@@ -37,4 +40,5 @@ sphinx_gallery_conf = {
     "min_reported_time": 3600,
     "remove_config_comments": True,
     "show_signature": False,
+    "capture_repr": (),  # a page shows what the script prints, as a terminal would
 }

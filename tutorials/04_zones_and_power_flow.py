@@ -46,7 +46,7 @@ ax = eg.plot.topology(triangle(0.1), results=physical, positions={"north": (0, 2
 # ------------------------
 figure, axes = plt.subplots(2, figsize=(9, 6), sharex=True, sharey=True, layout="constrained")
 for ax, results, title in zip(axes, (traded, physical), ("Controllable lines", "Power flow"), strict=True):
-    eg.plot.prices(results, ax=ax).set_title(title)
+    eg.plot.prices(results, ax=ax).set_title(title, loc="left")
     print(f"{title}: the twelve hours cost {results.objective:,.0f}")
 
 # %%

@@ -91,7 +91,7 @@ legend = ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
 # Telling the windows what lies beyond does more. The guide curve loses nothing, although its path is not that of
 # perfect foresight: it makes no difference in which hours the water replaces gas. A single value has to be close, and
 # the side matters. At 65, just below the cost of gas, the water replaces all the gas it can and runs short, which costs
-# 22 %. At 75 it is held back for the hours of oil, and the surplus goes cheaply in the last days, which costs 4 %.
+# 22 %. At 75 it is held back for the hours of oil, and the surplus goes cheaply in the last days, at a few per cent.
 #
 # No rolling run is cheaper than perfect foresight, since the one-piece model could have chosen any of their plans.
 plt.show()

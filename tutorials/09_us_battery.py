@@ -20,7 +20,7 @@ from energygraph import markets
 
 hours = pd.date_range("2030-01-01", "2030-12-31 23:00", freq="h")
 random = np.random.default_rng(9)
-summer = np.exp(-(((hours.dayofyear - 210) / 45) ** 2))
+summer = np.exp(-(((hours.day_of_year - 210) / 45) ** 2))
 evening = np.exp(-(((hours.hour - 18) / 2) ** 2))
 energy = pd.Series((24 + evening * (30 + 120 * summer)) * random.lognormal(0, 0.15, len(hours)), index=hours)
 regulation = pd.Series(random.gamma(4, 2.5, len(hours)), index=hours)
@@ -79,7 +79,7 @@ plt.show()
 # 1.03 x 0.95 x 10 = 9.79. In ERCOT the battery sells mostly upward regulation, which pays more, and the energy that is
 # called is paid too. It must buy that energy first, so its revenue from energy is near zero outside the summer.
 #
-# On the summer day it bids until the afternoon. It then fills up, and cannot bid while it is full, because a bid needs
-# room in both directions. It sells everything in the two dearest hours.
+# On the summer day it bids in most hours until the afternoon. It then fills up, and cannot bid while it is full,
+# because a bid needs room in both directions. It sells everything in the two dearest hours.
 #
 # These figures are upper limits: the battery knows each month's prices, and its bids never lower them.

@@ -83,10 +83,14 @@ true_wear = (1000 * (loads["linear wear"] / 50) ** 2).sum()
 print(f"Net with a plan for linear wear: {-linear.objective + linear.costs['wear'].sum() - true_wear:,.0f}")
 
 figure, axes = plt.subplots(3, sharex=True, figsize=(9, 6.5), layout="constrained")
-price.plot(ax=axes[0], drawstyle="steps-post", color="grey", ylabel="Price")
+axes[0].stairs(price, range(25), baseline=None, color="grey", linewidth=1.5)
+axes[0].set_ylabel("Price")
 for ax, names in zip(axes[1:], (list(rules), ["free", "linear wear"]), strict=True):
-    loads[names].plot(ax=ax, drawstyle="steps-post", ylabel="Electrolyser (MW)")
+    for name in names:
+        ax.stairs(loads[name], range(25), baseline=None, label=name, linewidth=1.5)
+    ax.set_ylabel("Electrolyser (MW)")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+axes[-1].set(xlabel="Hour", xlim=(0, 24), xticks=range(0, 25, 3))
 plt.show()
 
 # %%

@@ -16,3 +16,4 @@ def test_a_tutorial_runs_in_an_empty_folder(tutorial, tmp_path):
     run = subprocess.run([sys.executable, tutorial], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert "EnergyGraphWarning" not in run.stderr
+    assert f"{tutorial}:" not in run.stderr  # any warning about a line of the script would show on its page
