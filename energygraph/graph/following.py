@@ -7,6 +7,7 @@ import numpy as np
 from energygraph.graph.extraction import ExtractionTurbineCHP, fuel_needs, fuel_power_heat
 from energygraph.graph.nodes import Node, Transformer, far_end, flows_of
 from energygraph.graph.part_load import PiecewiseTransformer
+from energygraph.graph.polynomial import PolynomialTransformer
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot
@@ -36,6 +37,8 @@ def _moving_with(node: Node, flow: "Key") -> dict["Key", Any]:
         if flow == fuel:
             raise UndecidedError(node.label)
         return {fuel: fuel_needs(node)[flow]}
+    if isinstance(node, PolynomialTransformer):
+        raise UndecidedError(node.label)
     if not isinstance(node, Transformer):
         return {}
     slopes = {key: _slopes(node, far_end(node, key)) for key in flows_of(node)}

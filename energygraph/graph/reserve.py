@@ -89,9 +89,12 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
             for flow in flows
         ):
             return "whose flows have a commitment or gradient limit, which a storage's bid cannot respect"
-        for label in part.inputs:
-            if isinstance(system.nodes[label], CurtailableSource):
-                return f"which charges from {label!r}, so that charging more or less does not reach the bus"
+        if any(flow.ramp_frequency is not None for flow in flows):
+            return "but a ramp_frequency keeps it from changing when it is called"
+        for label in (*part.inputs, *part.outputs):
+            if label not in system.buses:
+                link = "charges from" if label in part.inputs else "discharges into"
+                return f"which {link} {label!r} and not a bus, so its bid might not reach one"
         if part.shared_power_limit is None and any(flow.nominal_capacity is None for flow in flows):
             return "which needs a shared_power_limit or a nominal_capacity on each flow"
         return None
@@ -105,6 +108,9 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
         return f"which does not settle how the other flows of {error.args[0]!r} change"
     if any(isinstance(system.nodes[target], DemandResponse) for _, target in moved):
         return "but a bid cannot respect the capacities and delays of demand response"
+    for label in sorted({label for other in moved for label in other} - set(key)):
+        if isinstance(system.nodes[label], GenericStorage | CurtailableSource):
+            return f"which depends on {label!r}, but its bid cannot respect the energy that is available there"
     if part.nominal_capacity is None:
         return "which has no nominal_capacity"
     if any(system.flows[other].ramp_frequency is not None for other in moved):

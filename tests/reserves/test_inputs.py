@@ -65,3 +65,35 @@ def test_saved_and_loaded(tmp_path):
     assert results.objective == pytest.approx(2 * (10 + 90) + (1 + 4) * 2)
     results.save(tmp_path / "results")
     assert eg.load_results(tmp_path / "results").reserve_prices["spin"].tolist() == pytest.approx([2, 2])
+
+
+@pytest.mark.parametrize("provider", ["engine", ("gas", "engine")])
+def test_a_polynomial_transformer_cannot_bid_since_its_other_flows_would_not_have_to_follow(provider):
+    engine = eg.PolynomialTransformer(
+        "engine",
+        inputs={"gas": eg.Flow(nominal_capacity=4)},
+        outputs={"el": eg.Flow(nominal_capacity=10)},
+        terms=[(1, {"gas": 1})],
+    )
+    system = market(1, eg.Bus("gas", balanced=False), engine, eg.Reserve("spin", providers=[provider], price=5))
+    with pytest.raises(eg.InputError, match="does not settle how the other flows of 'engine' change"):
+        system.check()
+
+
+def lake(into, **options):
+    return eg.GenericStorage("lake", outputs={into: eg.Flow(nominal_capacity=9, **options)}, nominal_capacity=9)
+
+
+@pytest.mark.parametrize(
+    ("upstream", "provider", "message"),
+    [
+        (lake("turbine"), "turbine", "depends on 'lake'"),
+        (lake("turbine"), "lake", "discharges into 'turbine' and not a bus"),
+        (lake("turbine", ramp_frequency=4), "lake", "ramp_frequency"),
+        (eg.CurtailableSource("river", outputs={"turbine": eg.Flow()}, available=1), "turbine", "depends on 'river'"),
+    ],
+)
+def test_a_bid_that_would_pass_over_a_limit_of_its_neighbour_is_refused(upstream, provider, message):
+    turbine = eg.Transformer("turbine", outputs={"el": eg.Flow(nominal_capacity=3)})
+    with pytest.raises(eg.InputError, match=message):
+        market(1, upstream, turbine, eg.Reserve("spin", providers=[provider], price=5), demand=0).check()
