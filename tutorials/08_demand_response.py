@@ -34,7 +34,7 @@ def cold_store(delay):
             demand=10,
             capacity_up=4,
             capacity_down=4,
-            cost_down=2,
+            decrease_costs=2,
             formulation=eg.DIW(delay_time=delay),
         ),
     )

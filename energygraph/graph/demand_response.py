@@ -11,7 +11,7 @@ from energygraph.graph.values import Amounts, Efficiency, Numbers
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
 
-_FOR_SHIFTING = ("capacity_up", "efficiency", "cost_up", "cost_down", "combined_limit")
+_FOR_SHIFTING = ("capacity_up", "efficiency", "increase_costs", "decrease_costs", "combined_limit")
 
 
 class DemandResponse(Sink):
@@ -27,9 +27,9 @@ class DemandResponse(Sink):
     :param efficiency: One unit of energy added makes up for so many units removed.
     :param allow_shift: Whether load may be shifted.
     :param allow_shed: Whether load may be shed.
-    :param cost_up: Cost per unit of energy added.
-    :param cost_down: Cost per unit of energy removed by shifting.
-    :param cost_shed: Cost per unit of energy shed.
+    :param increase_costs: Cost per unit of energy added.
+    :param decrease_costs: Cost per unit of energy removed by shifting.
+    :param shed_costs: Cost per unit of energy shed.
     :param combined_limit: Whether increase, decrease and shedding of one step share the larger of the two capacities.
         By default they do with :class:`DIW` and :class:`DLR`.
     """
@@ -41,9 +41,9 @@ class DemandResponse(Sink):
     efficiency: Efficiency = 1
     allow_shift: bool = True
     allow_shed: bool = False
-    cost_up: Numbers = 0
-    cost_down: Numbers = 0
-    cost_shed: Numbers = 0
+    increase_costs: Numbers = 0
+    decrease_costs: Numbers = 0
+    shed_costs: Numbers = 0
     combined_limit: bool | None = None
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
@@ -53,7 +53,7 @@ class DemandResponse(Sink):
             yield Fault(True, "allow_shift and allow_shed are both False; a fixed load is a Sink")
             return
         given = {"allow_shift": list(filter(self.is_given, _FOR_SHIFTING))}
-        given["allow_shed"] = ["cost_shed"] * self.is_given("cost_shed")
+        given["allow_shed"] = ["shed_costs"] * self.is_given("shed_costs")
         lacking = [name for name in ("capacity_up", "formulation") if not self.is_given(name)]
         if self.formulation is not None:
             lacking += [f"formulation.{name}" for name in self.formulation.lacking()]

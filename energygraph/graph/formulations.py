@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
 
 HOURS_PER_DAY = 24
-_FOR_SHEDDING = ("shed_time", "recovery_time_shed", "max_sheds_per_year", "total_shed_time")
+_FOR_SHEDDING = ("shed_time", "recovery_time_shed", "maximum_sheds", "total_shed_time")
 
 
 class Formulation(Part):
@@ -95,27 +95,27 @@ class DLR(Formulation):
     :param delay_times: The hours that may be picked, in place of ``delay_time``.
     :param shift_time_up: Most energy consumed in advance at any time, in hours at full power.
     :param shift_time_down: Most energy postponed at any time, likewise.
-    :param max_shifts_per_year: Full shifts that may start in the run, in each direction that has a shift time.
+    :param maximum_shifts: Full shifts that may start in the run, in each direction that has a shift time.
     :param day_limit_window: In any span of so many hours, one full shift may start in each such direction.
     :param shed_time: Hours at full power of one shedding event.
-    :param max_sheds_per_year: Such events in the run.
+    :param maximum_sheds: Such events in the run.
     """
 
     delay_time: Positive | None = None
     delay_times: Sequence[Positive] = ()
     shift_time_up: Amount | None = None
     shift_time_down: Amount | None = None
-    max_shifts_per_year: Amount | None = None
+    maximum_shifts: Amount | None = None
     day_limit_window: Positive | None = None
     shed_time: Amount | None = None
-    max_sheds_per_year: Amount | None = None
+    maximum_sheds: Amount | None = None
 
     _required = (("delay_time", "delay_times"),)
     _partners: ClassVar = {
-        "max_shifts_per_year": ("shift_time_up", "shift_time_down"),
+        "maximum_shifts": ("shift_time_up", "shift_time_down"),
         "day_limit_window": ("shift_time_up", "shift_time_down"),
-        "shed_time": ("max_sheds_per_year",),
-        "max_sheds_per_year": ("shed_time",),
+        "shed_time": ("maximum_sheds",),
+        "maximum_sheds": ("shed_time",),
     }
     _whole = ("delay_time", "delay_times", "day_limit_window")
 
@@ -164,29 +164,29 @@ class TUD(Formulation):
     """Nothing is owed at regular checkpoints, and days have budgets (Ladwig 2018).
 
     :param delay_time: Hours between two checkpoints, which are single steps. The first step of the run is one.
-    :param max_shifts_per_year: Checkpoints, and with them shifting, end after so many times ``delay_time``.
+    :param maximum_shifts: Checkpoints, and with them shifting, end after so many times ``delay_time``.
     :param shift_time_down: Hours of one decrease, at the day's mean ``demand``.
-    :param max_shifts_per_day: Such decreases in each 24 hours from the start of the run.
+    :param maximum_shifts_per_day: Such decreases in each 24 hours from the start of the run.
     :param shed_time: Most shedding in each such day, in hours at the day's largest ``capacity_down``.
-    :param max_sheds_per_year: Most shedding in the run, in ``shed_time`` at the run's largest ``capacity_down``.
+    :param maximum_sheds: Most shedding in the run, in ``shed_time`` at the run's largest ``capacity_down``.
     """
 
     delay_time: Positive | None = None
-    max_shifts_per_year: Amount | None = None
+    maximum_shifts: Amount | None = None
     shift_time_down: Amount | None = None
-    max_shifts_per_day: Amount | None = None
+    maximum_shifts_per_day: Amount | None = None
     shed_time: Amount | None = None
-    max_sheds_per_year: Amount | None = None
+    maximum_sheds: Amount | None = None
 
     _partners: ClassVar = {
-        "shift_time_down": ("max_shifts_per_day",),
-        "max_shifts_per_day": ("shift_time_down",),
-        "max_sheds_per_year": ("shed_time",),
+        "shift_time_down": ("maximum_shifts_per_day",),
+        "maximum_shifts_per_day": ("shift_time_down",),
+        "maximum_sheds": ("shed_time",),
     }
 
     def _step_faults(self, time: TimeAxis) -> Iterator[Fault]:
         yield from super()._step_faults(time)
-        for name in filter(self.is_given, ("max_shifts_per_day", "shed_time")):
+        for name in filter(self.is_given, ("maximum_shifts_per_day", "shed_time")):
             yield _whole_steps(HOURS_PER_DAY, time, f"{name} holds for days of {HOURS_PER_DAY} h")
 
 

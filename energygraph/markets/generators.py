@@ -32,7 +32,7 @@ class StorageUnit(Template):
     :param charge_efficiency: Share of the power in that is stored.
     :param discharge_efficiency: Share of the energy drawn that reaches the bus.
     :param self_discharge_rate: Share of the content lost per hour.
-    :param initial_level: Content at the start, as an energy.
+    :param initial_content: Content at the start, as an energy.
     :param discharge_cost: Cost per unit of energy discharged, reported as ``discharge``.
     """
 
@@ -44,11 +44,11 @@ class StorageUnit(Template):
     charge_efficiency: Efficiency = 1
     discharge_efficiency: Efficiency = 1
     self_discharge_rate: Share = 0
-    initial_level: Amount = 0
+    initial_content: Amount = 0
     discharge_cost: Numbers = 0
 
     def _check(self) -> None:
-        self._refuse(self.initial_level > self.energy_capacity, "initial_level is above energy_capacity")
+        self._refuse(self.initial_content > self.energy_capacity, "initial_content is above energy_capacity")
 
     def __iter__(self) -> Iterator[Node]:
         self._refuse(self.bus is None, "it needs a bus, unless it is the storage of a generator")
@@ -61,7 +61,7 @@ class StorageUnit(Template):
             inputs={source: Flow(nominal_capacity=self.max_charge)},
             outputs={target: discharge},
             nominal_capacity=self.energy_capacity,
-            initial_storage_level=self.initial_level / self.energy_capacity,
+            initial_storage_level=self.initial_content / self.energy_capacity,
             balanced=False,
             loss_rate=self.self_discharge_rate,
             inflow_conversion_factor=self.charge_efficiency,

@@ -11,11 +11,11 @@ def fleet(formulation, steps):
     for number, delay in enumerate(DELAYS):
         demand = 200 + 60 * np.sin(2 * np.pi * (np.arange(steps) - 2 * number) / 24)
         event = {"shift_time_up": delay / 2, "shift_time_down": delay / 2}
-        sheds = {"shed_time": 2, "max_sheds_per_year": days / 60}
+        sheds = {"shed_time": 2, "maximum_sheds": days / 60}
         own = {
             "interval": {"shift_interval": max(delay, 2)},
             "diw": {"delay_time": delay, "recovery_time_shift": 24 + delay, "recovery_time_shed": 168, "shed_time": 2},
-            "dlr": {"delay_time": delay, **event, "max_shifts_per_year": days / 2, "day_limit_window": 24, **sheds},
+            "dlr": {"delay_time": delay, **event, "maximum_shifts": days / 2, "day_limit_window": 24, **sheds},
             "ier": {
                 "delay_time": delay,
                 "cycle_starts": list(range(number, steps, delay + 1)),
@@ -26,9 +26,9 @@ def fleet(formulation, steps):
             },
             "tud": {
                 "delay_time": delay,
-                "max_shifts_per_year": 0.9 * steps / delay,
+                "maximum_shifts": 0.9 * steps / delay,
                 "shift_time_down": 1,
-                "max_shifts_per_day": 2,
+                "maximum_shifts_per_day": 2,
                 **sheds,
             },
         }
@@ -39,9 +39,9 @@ def fleet(formulation, steps):
             "capacity_down": 0.4 * demand,
             "efficiency": (1, 0.97)[number % 2],
             "allow_shed": True,
-            "cost_up": 0.2,
-            "cost_down": 0.5,
-            "cost_shed": 50 + number,
+            "increase_costs": 0.2,
+            "decrease_costs": 0.5,
+            "shed_costs": 50 + number,
             **own[formulation],
         }
     return units

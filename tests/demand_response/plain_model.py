@@ -10,6 +10,8 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import LinearConstraint, milp
 
+COSTS = {"up": "increase_costs", "down": "decrease_costs", "shed": "shed_costs"}
+
 
 class PlainModel:
     """One unit that buys its load at known prices. A variable is a tuple such as ``("up", 3)``."""
@@ -33,7 +35,7 @@ class PlainModel:
         matrix = sparse.coo_matrix((factors, cells), shape=(len(rows), len(columns)))
         cost = np.zeros(len(columns))
         for name, sign in (("up", 1), ("down", -1), ("shed", -1)):
-            cost[[columns[name, t] for t in self.steps]] = self.dt * (sign * self.prices + self.series(f"cost_{name}"))
+            cost[[columns[name, t] for t in self.steps]] = self.dt * (sign * self.prices + self.series(COSTS[name]))
         found = milp(cost, constraints=LinearConstraint(matrix, [row[1] for row in rows], [row[2] for row in rows]))
         return found.fun + self.dt * self.prices @ self.demand if found.success else None
 
@@ -103,13 +105,13 @@ class PlainModel:
             ("late", 1, self.D.mean(), "shift_time_down"),
             ("early", e, self.U.mean(), "shift_time_up"),
         ):
-            self.limit(shifts(name, lambda h: self.steps, dt), mean, time, "max_shifts_per_year")
+            self.limit(shifts(name, lambda h: self.steps, dt), mean, time, "maximum_shifts")
             for t in self.steps:
                 self.limit(shifts(name, lambda h, t=t: range(t - h + 1, t + 1), dt * share), mean, time)
                 if "day_limit_window" in self.given:
                     day = range(t - self.n("day_limit_window") + 1, t + 1)
                     self.limit(shifts(name, lambda h, day=day: day, dt), mean, time)
-        self.limit(self.energy("shed"), self.D.mean(), "shed_time", "max_sheds_per_year")
+        self.limit(self.energy("shed"), self.D.mean(), "shed_time", "maximum_sheds")
 
     def ier(self):
         delay, starts = self.n("delay_time"), self.given["cycle_starts"]
@@ -128,7 +130,7 @@ class PlainModel:
 
     def tud(self):
         delay, per_day = self.n("delay_time"), round(24 / self.dt)
-        checkpoints = range(0, math.floor(self.given.get("max_shifts_per_year", 1e6) * delay), delay + 1)
+        checkpoints = range(0, math.floor(self.given.get("maximum_shifts", 1e6) * delay), delay + 1)
         settled = -1
         for t in self.steps:
             if t in checkpoints or not checkpoints or t > checkpoints[-1] or t == self.steps[-1]:
@@ -139,6 +141,6 @@ class PlainModel:
         for first in self.steps[::per_day]:
             day, last = slice(first, first + per_day), first + per_day - 1
             mean = self.dt * self.demand[day].sum() / 24
-            self.limit(self.energy("down", first, last), mean, "shift_time_down", "max_shifts_per_day")
+            self.limit(self.energy("down", first, last), mean, "shift_time_down", "maximum_shifts_per_day")
             self.limit(self.energy("shed", first, last), self.D[day].max(), "shed_time")
-        self.limit(self.energy("shed"), self.D.max(), "shed_time", "max_sheds_per_year")
+        self.limit(self.energy("shed"), self.D.max(), "shed_time", "maximum_sheds")

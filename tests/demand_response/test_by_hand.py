@@ -17,10 +17,10 @@ POSTPONING = {"delay_time": 1, "shift_time_up": 0, "shift_time_down": 1}
 CASES = {
     "a last block of one step keeps its load": (PAIRS, {}, [10, 50, 20, 80, 99], 4 * 40 + 4 * 60),
     "losses": (PAIRS, {"efficiency": 0.8}, [10, 50], 3.2 * 50 - 4 * 10),
-    "both legs cost": (PAIRS, {"cost_up": 1, "cost_down": 2}, [10, 50], 4 * 37),
+    "both legs cost": (PAIRS, {"increase_costs": 1, "decrease_costs": 2}, [10, 50], 4 * 37),
     "the load is never negative": (PAIRS, {"demand": 1}, [10, 50], 1 * 40),
-    "shifting and shedding share a capacity": (PAIRS, {"allow_shed": True, "cost_shed": 30}, [10, 50], 4 * 40),
-    "shedding needs no formulation": (None, {"cost_shed": 30}, [10, 50], 4 * 20),
+    "shifting and shedding share a capacity": (PAIRS, {"allow_shed": True, "shed_costs": 30}, [10, 50], 4 * 40),
+    "shedding needs no formulation": (None, {"shed_costs": 30}, [10, 50], 4 * 20),
     "diw within the delay": (DIW(delay_time=2), {}, [100, 50, 0], 4 * 100),
     "diw beyond the delay": (DIW(delay_time=1), {}, [100, 50, 0], 4 * 50),
     "diw passes load on": (DIW(delay_time=1), {"combined_limit": False}, [100, 50, 0], 4 * 100),
@@ -36,10 +36,10 @@ CASES = {
     "dlr has only listed delays": (DLR(delay_times=[2]), {}, [0, 50, 10], 4 * 10),
     "dlr limits what is owed": (DLR(delay_time=1, shift_time_down=0.5), {}, [50, 0], 2 * 50),
     "dlr limits what is in hand": (DLR(delay_time=1, shift_time_up=0.25), {"efficiency": 0.5}, [0, 50], 1 * 50),
-    "dlr counts shifts": (DLR(**POSTPONING, max_shifts_per_year=1.5), {}, [10, 0] * 3, 6 * 10),
+    "dlr counts shifts": (DLR(**POSTPONING, maximum_shifts=1.5), {}, [10, 0] * 3, 6 * 10),
     "dlr starts one shift in a window": (DLR(**POSTPONING, day_limit_window=4), {}, [10, 0] * 3, 8 * 10),
     "dlr sheds at the mean capacity": (
-        DLR(shed_time=0.5, max_sheds_per_year=2),
+        DLR(shed_time=0.5, maximum_sheds=2),
         SHEDS | {"capacity_down": [2, 6]},
         [100] * 2,
         4 * 100,
@@ -51,16 +51,16 @@ CASES = {
     "ier sheds once in two steps": (IER(shed_time=1), SHEDS, [100] * 4, 8 * 100),
     "ier sheds at the largest capacity": (IER(total_shed_time=1), SHEDS | {"capacity_down": [2, 6]}, [100] * 2, 600),
     "tud has a checkpoint at step 0": (TUD(delay_time=1), {}, [99, 0, 10, 0, 20], 4 * 10 + 4 * 20),
-    "tud spends its shifts first": (TUD(delay_time=1, max_shifts_per_year=3), {}, [99, 0, 10, 0, 20], 4 * 10),
+    "tud spends its shifts first": (TUD(delay_time=1, maximum_shifts=3), {}, [99, 0, 10, 0, 20], 4 * 10),
     "tud rests after a decrease": (TUD(delay_time=4), {}, [0, 0, 0, 10, 10], 4 * 10),
     "tud divides a short day by 24": (
-        TUD(delay_time=2, shift_time_down=1, max_shifts_per_day=2),
+        TUD(delay_time=2, shift_time_down=1, maximum_shifts_per_day=2),
         {"demand": 12},
         [0, 0, 10],
         36 / 24 * 2 * 10,
     ),
     "tud sheds by the day": (TUD(shed_time=3), SHEDS, [100] * 48, 2 * 12 * 100),
-    "tud counts sheds": (TUD(shed_time=3, max_sheds_per_year=1.5), SHEDS, [100] * 48, 18 * 100),
+    "tud counts sheds": (TUD(shed_time=3, maximum_sheds=1.5), SHEDS, [100] * 48, 18 * 100),
 }
 
 
@@ -87,7 +87,7 @@ def test_saving(case):
     ids=repr,
 )
 def test_a_quarter_hour_moves_a_quarter_of_the_energy(formulation):
-    results = solve(buying([30, 50, 10], mill(formulation, cost_down=2), freq="15min"))
+    results = solve(buying([30, 50, 10], mill(formulation, decrease_costs=2), freq="15min"))
     assert saved(results, [30, 50, 10]) == approx(1 * 38)
     assert results.demand_response["mill", "owed"].tolist() == approx([0, 1, 0])
 
@@ -115,7 +115,7 @@ def test_a_recovery_time_as_long_as_the_run_needs_rows_only_where_the_capacity_f
 
 
 def test_shedding_sets_the_price():
-    system = buying([200], plant("coal", 8, 20), mill(cost_shed=70))
+    system = buying([200], plant("coal", 8, 20), mill(shed_costs=70))
     assert solve(system).prices["el"].tolist() == approx([70])
 
 
@@ -137,13 +137,13 @@ def test_the_options_of_the_flow_act_on_the_changed_load():
 )
 @pytest.mark.parametrize(("overlap", "load"), [(0, [10, 10, 10]), (1, [10, 6, 14])])
 def test_a_shift_crosses_a_seam_only_with_an_overlap(formulation, overlap, load):
-    results = roll(buying([50, 50, 10], mill(formulation, cost_down=[99, 1, 1])), 2, overlap)
+    results = roll(buying([50, 50, 10], mill(formulation, decrease_costs=[99, 1, 1])), 2, overlap)
     assert results.flows["el", "mill"].tolist() == approx(load)
 
 
 @pytest.mark.parametrize(
     "formulation",
-    [DLR(shed_time=1, max_sheds_per_year=1.5), IER(total_shed_time=1.5), TUD(shed_time=1.5)],
+    [DLR(shed_time=1, maximum_sheds=1.5), IER(total_shed_time=1.5), TUD(shed_time=1.5)],
     ids=repr,
 )
 def test_a_budget_holds_once_and_goes_to_the_first_windows(formulation):

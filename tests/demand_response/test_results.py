@@ -26,7 +26,7 @@ PLAN = {
 
 
 def example(label="mill"):
-    costs = {"cost_up": 1, "cost_down": 2, "cost_shed": 70}
+    costs = {"increase_costs": 1, "decrease_costs": 2, "shed_costs": 70}
     blocks = eg.IntervalBalance(shift_interval=4)
     unit = mill(blocks, label, demand=PLAN["baseline"], efficiency=0.75, allow_shed=True, **costs)
     return buying(PRICES, unit, freq="2h")
@@ -74,7 +74,7 @@ def test_without_units_the_table_has_no_columns():
 def test_a_saved_system_comes_back_exactly(formulation, name, tmp_path):
     random = np.random.default_rng(0)
     units = [unit_from(random_parameters(formulation, random, 12, 1), 12, f"unit {number}") for number in range(6)]
-    system = buying(random.uniform(0, 100, 12), *units, mill(cost_shed=50))
+    system = buying(random.uniform(0, 100, 12), *units, mill(shed_costs=50))
     system.save(tmp_path / name)
     loaded = eg.load(tmp_path / name)
     assert fingerprint(loaded) == fingerprint(system)
@@ -113,7 +113,7 @@ def test_the_plot_keeps_to_the_given_axes_and_shows_the_label_as_it_is():
 
 
 def test_without_prices_the_plot_has_no_price_and_no_unused_band():
-    system = buying([10, 50], mill(cost_shed=30), plant("coal", 1, 5, minimum=0.5, commitment=eg.Commitment()))
+    system = buying([10, 50], mill(shed_costs=30), plant("coal", 1, 5, minimum=0.5, commitment=eg.Commitment()))
     ax = plot.demand_response(solve(system, pricing=None))
     assert list(curves(ax)) == ["load", "baseline", "owed"]
     assert legend_of(ax) == ["load", "baseline", "shed"]

@@ -10,20 +10,20 @@ from tests.building import market, plant
 FORMULATIONS = {"interval": eg.IntervalBalance, "diw": eg.DIW, "dlr": eg.DLR, "ier": eg.IER, "tud": eg.TUD}
 
 _ALWAYS = {"demand", "capacity_down", "allow_shift", "allow_shed"}
-_FOR_SHEDDING = {"cost_shed", "shed_time", "recovery_time_shed", "max_sheds_per_year", "total_shed_time"}
+_FOR_SHEDDING = {"shed_costs", "shed_time", "recovery_time_shed", "maximum_sheds", "total_shed_time"}
 #: A limit exists only if one of these is given too.
 _PARTNERS = {
     "diw": {"recovery_time_shed": {"shed_time"}, "shed_time": {"recovery_time_shed"}},
     "dlr": {
-        "max_shifts_per_year": {"shift_time_up", "shift_time_down"},
+        "maximum_shifts": {"shift_time_up", "shift_time_down"},
         "day_limit_window": {"shift_time_up", "shift_time_down"},
-        "shed_time": {"max_sheds_per_year"},
-        "max_sheds_per_year": {"shed_time"},
+        "shed_time": {"maximum_sheds"},
+        "maximum_sheds": {"shed_time"},
     },
     "tud": {
-        "shift_time_down": {"max_shifts_per_day"},
-        "max_shifts_per_day": {"shift_time_down"},
-        "max_sheds_per_year": {"shed_time"},
+        "shift_time_down": {"maximum_shifts_per_day"},
+        "maximum_shifts_per_day": {"shift_time_down"},
+        "maximum_sheds": {"shed_time"},
     },
 }
 
@@ -89,10 +89,10 @@ def random_parameters(formulation, random, steps, hours):
             **delays,
             "shift_time_up": amount(hours / 2, 2 * hours),
             "shift_time_down": amount(hours / 2, 2 * hours),
-            "max_shifts_per_year": amount(1, 5),
+            "maximum_shifts": amount(1, 5),
             "day_limit_window": often(duration(12)),
             "shed_time": amount(hours / 2, 2 * hours),
-            "max_sheds_per_year": amount(0.5, 3),
+            "maximum_sheds": amount(0.5, 3),
         },
         "ier": {
             "delay_time": delay,
@@ -105,11 +105,11 @@ def random_parameters(formulation, random, steps, hours):
         },
         "tud": {
             "delay_time": delay,
-            "max_shifts_per_year": amount(2, steps * hours / delay),
+            "maximum_shifts": amount(2, steps * hours / delay),
             "shift_time_down": amount(0.5, 2),
-            "max_shifts_per_day": amount(0.3, 1.5),
+            "maximum_shifts_per_day": amount(0.3, 1.5),
             "shed_time": amount(hours / 2, 2 * hours),
-            "max_sheds_per_year": amount(0.5, 2),
+            "maximum_sheds": amount(0.5, 2),
         },
     }
     sheds = random.random() < 0.6
@@ -121,9 +121,9 @@ def random_parameters(formulation, random, steps, hours):
         "efficiency": amount(0.7, 0.98),
         "allow_shift": not sheds or random.random() < 0.85,
         "allow_shed": sheds,
-        "cost_up": often(series(0, 3)),
-        "cost_down": often(series(0, 3)),
-        "cost_shed": series(40, 80),
+        "increase_costs": often(series(0, 3)),
+        "decrease_costs": often(series(0, 3)),
+        "shed_costs": series(40, 80),
         "combined_limit": [None, True, False][random.integers(3)],
         **own[formulation],
     }

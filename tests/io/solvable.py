@@ -144,7 +144,7 @@ class Solvable:
     def demand_response(self):
         n, either, h = self.number, self.either, self.hours
         shifts = {"shift_time_up": n(1, 2) * h, "shift_time_down": n(1, 2) * h}
-        yearly = {"max_shifts_per_year": 2, "shed_time": h, "max_sheds_per_year": n(1, 2)}
+        yearly = {"maximum_shifts": 2, "shed_time": h, "maximum_sheds": n(1, 2)}
         totals = {"total_shift_time": n(1, 2) * h, "total_shed_time": n(1, 2) * h}
         for formulation in (
             eg.IntervalBalance(shift_interval=3 * h),
@@ -152,15 +152,15 @@ class Solvable:
             eg.DLR(delay_time=2 * h, **shifts, **yearly, day_limit_window=3 * h),
             eg.DLR(delay_times=[h, 3 * h]),
             eg.IER(delay_time=2 * h, cycle_starts=[0, 3], **shifts, **totals, shed_time=h),
-            eg.TUD(delay_time=3 * h, shift_time_down=n(0.2, 1) * h, max_shifts_per_day=1, **yearly),
+            eg.TUD(delay_time=3 * h, shift_time_down=n(0.2, 1) * h, maximum_shifts_per_day=1, **yearly),
             None,
         ):
             shifting = {"capacity_up": either(3, 9), "efficiency": n(0.9, 1), "combined_limit": n(0, 1) < 0.5}
-            shifting |= {"formulation": formulation, "cost_up": either(0, 2), "cost_down": either(0, 2)}
+            shifting |= {"formulation": formulation, "increase_costs": either(0, 2), "decrease_costs": either(0, 2)}
             self.add(
                 eg.DemandResponse,
                 **{"inputs": {self.power: Flow()}, "demand": self.series(9, 20), "capacity_down": either(3, 9)},
-                **{"allow_shed": True, "cost_shed": either(80, 200)},
+                **{"allow_shed": True, "shed_costs": either(80, 200)},
                 **(shifting if formulation else {"allow_shift": False}),
             )
 
@@ -168,7 +168,7 @@ class Solvable:
         n, either, power = self.number, self.either, self.power
 
         def storage(**options):
-            sizes = {"energy_capacity": n(9, 20), "max_charge": 5, "max_discharge": 4, "initial_level": 3}
+            sizes = {"energy_capacity": n(9, 20), "max_charge": 5, "max_discharge": 4, "initial_content": 3}
             return markets.StorageUnit(next(self._labels), **sizes, discharge_cost=either(1, 2), **options)
 
         self.made.append(storage(bus=power, charge_efficiency=0.9, self_discharge_rate=0.01))

@@ -102,9 +102,9 @@ def test_available_power_is_dispatched_curtailed_or_charged():
 
 def test_an_attached_storage_cannot_charge_from_the_bus_but_a_free_one_can():
     grid = plant("grid", cost=[1, 100])
-    attached = sun(available_capacity=0, storage=[battery(initial_level=4), battery("second", initial_level=1)])
+    attached = sun(available_capacity=0, storage=[battery(initial_content=4), battery("second", initial_content=1)])
     assert solve(market(2, attached, grid, demand=[0, 30])).objective == approx(2500)
-    assert solve(market(2, battery(bus="el", initial_level=5), grid, demand=[0, 30])).objective == approx(20 + 500)
+    assert solve(market(2, battery(bus="el", initial_content=5), grid, demand=[0, 30])).objective == approx(20 + 500)
 
 
 def test_series_are_aligned_by_time():
@@ -160,7 +160,7 @@ def test_results_that_a_unit_is_not_in_are_refused():
         (sun, {"storage": "battery"}, r"storage must be StorageUnit\(...\)"),
         (sun, {"available_capacity": [5, -1]}, "available_capacity at position 1"),
         (battery, {}, "it needs a bus"),
-        (battery, {"bus": "el", "initial_level": 101}, "initial_level is above energy_capacity"),
+        (battery, {"bus": "el", "initial_content": 101}, "initial_content is above energy_capacity"),
     ],
 )
 def test_refused(make, options, message):

@@ -6,11 +6,14 @@ import pandas as pd
 import energygraph as eg
 
 BUS = "the bus"
+OUR_NAMES = {"initial_level": "initial_content"}
 
 
 def system_of(inputs):
     def fields(entry):
-        return {name: value for name, value in entry.items() if name not in ("name", "attached_to")}
+        return {
+            OUR_NAMES.get(name, name): value for name, value in entry.items() if name not in ("name", "attached_to")
+        }
 
     system = eg.EnergySystem(pd.date_range("2030-01-01", periods=inputs["periods"], freq="h"))
     system.add(

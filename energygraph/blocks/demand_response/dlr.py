@@ -26,7 +26,7 @@ def build(block: Block, nodes: Members) -> None:
         if limited := units.having(f"shift_time_{way}"):
             add_shift_time(block, limited, way)
             add_shift_counts(block, limited, way)
-    if shedding := units.having("max_sheds_per_year"):
+    if shedding := units.having("maximum_sheds"):
         add_shed_count(block, shedding)
 
 
@@ -68,7 +68,7 @@ def add_shift_time(block: Block, units: Members, way: str) -> None:
 
 
 def add_shift_counts(block: Block, units: Members, way: str) -> None:
-    r"""``shifts_up`` and ``shifts_down``: ``max_shifts_per_year`` :math:`N` full shifts may start in the run.
+    r"""``shifts_up`` and ``shifts_down``: ``maximum_shifts`` :math:`N` full shifts may start in the run.
 
     One may start in the :math:`W` steps of any ``day_limit_window``. These sums are ``day_up`` and ``day_down``,
     carried on by ``day_up_sum`` and ``day_down_sum``. For shifts that start with an increase:
@@ -76,21 +76,21 @@ def add_shift_counts(block: Block, units: Members, way: str) -> None:
     .. math:: \tau \sum_t \sum_h a_{h,t} \le N \bar U T_{up}, \qquad
         \tau \sum_{k > t - W}^t \sum_h a_{h,k} \le \bar U T_{up}
     """
-    if yearly := units.having("max_shifts_per_year"):
-        most = _full_shift(block, yearly, way) * yearly.max_shifts_per_year
-        budget(block, f"shifts_{way}", _shifts(block, f"opened_{way}", yearly), most)
+    if counted := units.having("maximum_shifts"):
+        most = _full_shift(block, counted, way) * counted.maximum_shifts
+        budget(block, f"shifts_{way}", _shifts(block, f"opened_{way}", counted), most)
     if daily := units.having("day_limit_window"):
         opened, span = _shifts(block, f"opened_{way}", daily), in_steps(block, daily.day_limit_window)
         moving_sum(block, f"day_{way}", opened, span, _full_shift(block, daily, way))
 
 
 def add_shed_count(block: Block, units: Members) -> None:
-    r"""``sheds``: the run has at most ``max_sheds_per_year`` :math:`N` events of one ``shed_time``.
+    r"""``sheds``: the run has at most ``maximum_sheds`` :math:`N` events of one ``shed_time``.
 
     .. math:: \tau \sum_t s_t \le N \bar D T_{shed}
     """
     event = full_power(block, units, "down", np.mean) * units.shed_time
-    budget(block, "sheds", common(block, "shed", units), event * units.max_sheds_per_year)
+    budget(block, "sheds", common(block, "shed", units), event * units.maximum_sheds)
 
 
 def _delays(block: Block, unit: DLR) -> list[int]:

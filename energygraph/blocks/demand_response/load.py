@@ -61,17 +61,13 @@ def add_energy_owed(block: Block, units: Members, increase: Quantity, decrease: 
 
 
 def add_costs(block: Block, units: Members, increase: Quantity, decrease: Quantity, shed: Quantity) -> None:
-    r"""With ``cost_up``, ``cost_down`` and ``cost_shed``, a unit costs
+    r"""With ``increase_costs``, ``decrease_costs`` and ``shed_costs``, a unit costs
 
     .. math:: \tau (c^{up}_t u_t + c^{down}_t d_t + c^{shed}_t s_t)
     """
-    for kind, power, field in (
-        ("increase", increase, "cost_up"),
-        ("decrease", decrease, "cost_down"),
-        ("shed", shed, "cost_shed"),
-    ):
-        paying = units.having(field)
-        block.cost(kind, paying, power.of(paying) * (paying.get(field) * block.time.hours))
+    for kind, power in {"increase": increase, "decrease": decrease, "shed": shed}.items():
+        paying = units.having(f"{kind}_costs")
+        block.cost(kind, paying, power.of(paying) * (paying.get(f"{kind}_costs") * block.time.hours))
 
 
 def _is_combined(unit: DemandResponse) -> bool:

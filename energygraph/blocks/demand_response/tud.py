@@ -14,25 +14,25 @@ def build(block: Block, nodes: Members) -> None:
     if shifting := units.having("delay_time"):
         add_checkpoints(block, shifting)
         add_rest(block, shifting)
-    if daily := units.having("max_shifts_per_day"):
+    if daily := units.having("maximum_shifts_per_day"):
         mean = _by_day(block, nodes.within(daily.keys), "demand", np.add) * block.time.hours / HOURS_PER_DAY
-        add_day_limit(block, daily, "decrease", mean * daily.shift_time_down * daily.max_shifts_per_day)
+        add_day_limit(block, daily, "decrease", mean * daily.shift_time_down * daily.maximum_shifts_per_day)
     if daily := units.having("shed_time"):
         largest = _by_day(block, nodes.within(daily.keys), "capacity_down", np.maximum)
         add_day_limit(block, daily, "shed", largest * daily.shed_time)
-    if yearly := units.having("max_sheds_per_year"):
-        add_shed_count(block, yearly)
+    if counted := units.having("maximum_sheds"):
+        add_shed_count(block, counted)
 
 
 def add_checkpoints(block: Block, units: Members) -> None:
     r"""``settled``: nothing is owed at a checkpoint, nor at any step after the last one.
 
-    With the :math:`L` steps of ``delay_time`` and ``max_shifts_per_year`` :math:`N`, the checkpoints are
+    With the :math:`L` steps of ``delay_time`` and ``maximum_shifts`` :math:`N`, the checkpoints are
 
     .. math:: t = 0, L + 1, 2 (L + 1), \ldots < \lfloor N L \rfloor
     """
     steps, delay = block.time.steps, np.rint(units.delay_time / block.time.hours[0])
-    end = np.floor(units.get("max_shifts_per_year", np.inf) * delay + 1e-9)
+    end = np.floor(units.get("maximum_shifts", np.inf) * delay + 1e-9)
     following = np.ceil(steps / (delay + 1)) * (delay + 1)
     settle(block, units, (following == steps) | (following >= end))
 
@@ -49,7 +49,7 @@ def add_rest(block: Block, units: Members) -> None:
 def add_day_limit(block: Block, units: Members, power: str, most: Floats) -> None:
     r"""``day_decrease`` and ``day_shed`` are the energy so far in each 24 hours from the start of the run.
 
-    They are carried on by ``day_decrease_sum`` and ``day_shed_sum``. With ``max_shifts_per_day`` :math:`N`:
+    They are carried on by ``day_decrease_sum`` and ``day_shed_sum``. With ``maximum_shifts_per_day`` :math:`N`:
 
     .. math:: \tau \sum_{day} d_t \le N \, T_{down} \frac{\tau}{24} \sum_{day} b_t, \qquad
         \tau \sum_{day} s_t \le T_{shed} \max_{day} D_t
@@ -60,12 +60,12 @@ def add_day_limit(block: Block, units: Members, power: str, most: Floats) -> Non
 
 
 def add_shed_count(block: Block, units: Members) -> None:
-    r"""``sheds``: the run has at most ``max_sheds_per_year`` :math:`N` events at its largest capacity.
+    r"""``sheds``: the run has at most ``maximum_sheds`` :math:`N` events at its largest capacity.
 
     .. math:: \tau \sum_t s_t \le N \hat D T_{shed}
     """
     event = full_power(block, units, "down", np.max) * units.shed_time
-    budget(block, "sheds", common(block, "shed", units), event * units.max_sheds_per_year)
+    budget(block, "sheds", common(block, "shed", units), event * units.maximum_sheds)
 
 
 def _by_day(block: Block, nodes: Members, field: str, combine: np.ufunc) -> Floats:
