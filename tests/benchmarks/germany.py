@@ -1,6 +1,6 @@
 """The German market of 2019: time, peak memory, and the error of the prices against history.
 
-    python -m tests.benchmarks.germany
+Run it as ``python -m tests.benchmarks.germany``.
 """
 
 import sys

@@ -10,17 +10,21 @@ to all windows, and their optima must agree. All times are CPU seconds on one th
 import argparse
 import math
 import time
+from functools import partial
 
 import pandas as pd
 import pyomo.environ as pyo
 
 from energygraph import markets
+from tests.benchmarks import measuring
 from tests.reference.shared import SHARED
 
 STEP, HOURS, HORIZON = pd.Timedelta("5min"), 1 / 12, 144
 POWER, CAPACITY, EFFICIENCY, LOWEST, HIGHEST, LIFETIME = 50, 100, 0.91, 0.1, 0.9, 365_000
 #: Capital costs and hyperbolic discount rate. Without wear, every forecast price of 0 or less needs a binary.
 OBJECTIVES = {"standard": (0, None), "discounted, with wear": (20_000, 0.05)}
+
+timed = partial(measuring.timed, clock=time.process_time)
 
 
 def read(days):
@@ -74,11 +78,6 @@ def fresh_pyomo(prices, content, capital_costs):
     model.objective = pyo.Objective(expr=earned, sense=pyo.maximize)
     pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 0, "threads": 1})
     return pyo.value(model.objective)
-
-
-def timed(function):
-    start = time.process_time()
-    return function(), time.process_time() - start
 
 
 def measure(prices, forecasts, capital_costs, rate, every):
