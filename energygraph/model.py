@@ -15,7 +15,7 @@ from energygraph.algebra.program import Program
 from energygraph.algebra.window import Window
 from energygraph.errors import InputError
 from energygraph.graph.collector import collector_paused
-from energygraph.graph.dead_ends import dead_ends
+from energygraph.graph.doubts import doubts
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.results.harvest import harvest
 from energygraph.results.record import Record
@@ -73,7 +73,7 @@ class Model(WindowModel):
             _refuse_beyond_memory(len(snapshot.flows), len(snapshot.time))
             super().__init__(Walker(snapshot).build(Window.whole(snapshot.time)))
         self._blank = Record.empty(snapshot, is_rolling=False)
-        self._dead_ends = list(dead_ends(snapshot))
+        self._doubts = doubts(snapshot)
 
     def solve(
         self,
@@ -104,7 +104,7 @@ class Model(WindowModel):
         program, edits = self._link.program, edits_of(self)
         record = Record(self._blank.time, self._blank.kinds, is_rolling=False)
         record.add(harvest(program, Solver(settings).solve(program, edits), edits), windows=1)
-        record.outcomes[0].warnings += self._dead_ends
+        record.outcomes[0].warnings += self._doubts
         return announced(Results(record))
 
 

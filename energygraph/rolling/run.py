@@ -7,7 +7,7 @@ from energygraph.algebra.bridge.edits import Edits
 from energygraph.algebra.program import Program
 from energygraph.algebra.window import History, Window
 from energygraph.errors import InputError
-from energygraph.graph.dead_ends import dead_ends
+from energygraph.graph.doubts import doubts
 from energygraph.model import WindowModel, edits_of
 from energygraph.results.harvest import harvest
 from energygraph.results.record import Piece, Record
@@ -57,7 +57,7 @@ class Run:
         solution = self.solver.solve(planned, edits)
         piece = harvest(planned, solution, edits)
         if number == 0:
-            piece.outcome.warnings += dead_ends(self.system)
+            piece.outcome.warnings += doubts(self.system)
         if forecasts is not None:
             settle(piece, self.system, actual, planned, solution.values)
         if self.checkpoint:

@@ -89,3 +89,11 @@ def test_a_model_that_cannot_fit_in_memory_is_refused_but_may_roll(monkeypatch):
     with pytest.raises(eg.InputError, match=r"2 flows over 100 steps need .* use RollingHorizon"):
         eg.Model(system)
     assert eg.RollingHorizon(system, window=50).solve().objective == 200
+
+
+@pytest.mark.parametrize("name", ["maximum", "fix"])
+def test_a_power_given_as_a_share_is_warned_of(name):
+    dump = eg.Sink("dump", inputs={"el": eg.Flow()})
+    system = market(2, plant("wind", 100, **{name: [90, 20]}), dump, demand=[50, 50])
+    with pytest.warns(eg.EnergyGraphWarning, match=f"'wind' -> 'el': {name} reaches 90 times .* nominal_capacity=1"):
+        solve(system)

@@ -72,7 +72,7 @@ def random_parameters(formulation, random, steps, hours):
         return value if random.random() < 0.7 else None
 
     def amount(low, high):
-        return often(random.uniform(low, high))
+        return often(random.uniform(low, max(low, high)))
 
     delay = duration(6)
     starts = np.cumsum(random.integers(1, 4, steps) + round(delay / hours)) - round(delay / hours) - 1

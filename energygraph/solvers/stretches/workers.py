@@ -1,6 +1,5 @@
 """Solves the parts of one round side by side. HiGHS lets go of Python's lock, so threads are enough."""
 
-import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -49,4 +48,6 @@ def _solve_part(highs: Highs, parts: Parts, number: int, from_scratch: bool) -> 
 
 
 def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    import loky  # here, since most solves do not need it
+
+    return int(loky.cpu_count())  # heeds the limits of a container or a batch job
