@@ -39,14 +39,14 @@ def timed(function, clock=time.perf_counter):
 
 
 class TimeInHighs:
-    """From now on, the wall time during which HiGHS runs on at least one thread."""
+    """From now on, the time during which HiGHS runs on at least one thread."""
 
-    def __init__(self):
+    def __init__(self, clock=time.perf_counter):
         self._runs, run = [], highspy.Highs.run
 
         def recorded(highs):
-            start, status = time.perf_counter(), run(highs)
-            self._runs.append((start, time.perf_counter()))
+            start, status = clock(), run(highs)
+            self._runs.append((start, clock()))
             return status
 
         highspy.Highs.run = recorded

@@ -2,10 +2,12 @@
 
     python -m tests.benchmarks.scaling
 
-Its own time is all but the time inside HiGHS, on one thread. Memory is the peak of Python's and numpy's allocations,
-which leaves out HiGHS's, in a second run.
+Its own time is all but the time inside HiGHS, on one thread, and the best of three. It is user CPU time, since what the
+kernel takes to hand out fresh memory says more about the machine. Memory is the peak of Python's and numpy's
+allocations, which leaves out HiGHS's, in a run of its own.
 """
 
+import resource
 import sys
 import tracemalloc
 
@@ -18,18 +20,26 @@ from tests.benchmarks.measuring import TimeInHighs, hush, in_fresh_process, repo
 SIZES = {"steps": [(3, 72, 876), (3, 72, 8760)], "nodes": [(60, 600, 48), (600, 6000, 48)]}
 
 
+def user_time():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_utime
+
+
 def run_one(*size):
-    market, highs = tables(*map(int, size)), TimeInHighs()
+    market, highs = tables(*map(int, size)), TimeInHighs(user_time)
     hush()
 
-    def work():
-        results = eg.Model(system_of(market)).solve(threads=1)
-        return results.flows, results.prices
+    def phases():
+        in_highs = highs.seconds
+        model, building = timed(lambda: eg.Model(system_of(market)), user_time)
+        results, solving = timed(lambda: model.solve(threads=1), user_time)
+        solving += timed(lambda: (results.flows, results.prices, results.costs), user_time)[1]
+        return building, solving - (highs.seconds - in_highs)
 
-    seconds = timed(work)[1] - highs.seconds
+    building, solving = map(min, zip(*(phases() for _ in range(3)), strict=True))
     tracemalloc.start()
-    work()
-    report(seconds=seconds, megabytes=tracemalloc.get_traced_memory()[1] / 2**20)
+    phases()
+    megabytes = tracemalloc.get_traced_memory()[1] / 2**20
+    report(**{"s to build": building, "s for hand-over and results": solving, "MB": megabytes})
 
 
 def main():
@@ -37,7 +47,7 @@ def main():
         small, large = (in_fresh_process(__spec__.name, *size) for size in sizes)
         for figure in small:
             growth = large[figure] / small[figure]
-            print(f"10 times the {name}: {small[figure]:.2f} -> {large[figure]:.2f} {figure}, {growth:.1f} times")
+            print(f"10 times the {name}: {small[figure]:.3f} -> {large[figure]:.3f} {figure}, {growth:.1f} times")
 
 
 if __name__ == "__main__":
