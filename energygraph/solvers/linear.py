@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from energygraph.algebra.problem import Problem, Solution
-from energygraph.errors import UnboundedError
+from energygraph.errors import SolverError, UnboundedError
 from energygraph.solvers.highs import Highs
 from energygraph.solvers.reductions.chain import Chain
 from energygraph.solvers.settings import Settings
@@ -33,7 +33,8 @@ class LinearSolver:
     def _reduced(self, problem: Problem, settings: Settings) -> Solution:
         # A user who sets HiGHS's options, such as its interior-point method, means them for the whole problem.
         if not settings.options and (length := stretch_length(problem)):
-            with suppress(UnboundedError):  # a seam may be what bounds it
+            # A seam may be what bounds it, and HiGHS may stall from a joined basis where it would not from its own.
+            with suppress(UnboundedError, SolverError):
                 return solve_in_stretches(problem, length, settings)
         return self._whole(problem, settings)
 

@@ -51,3 +51,16 @@ def test_a_flow_that_only_a_seam_bounds_is_not_called_unbounded():
     """The store starts with 50 and may be emptied at any rate."""
     sale = eg.Sink("sale", inputs={"el": eg.Flow(variable_costs=[-1] * 15 + [-2] * 15)})
     assert solve(market(30, store(50, initial_storage_level=1, balanced=False), sale)).objective == approx(-100)
+
+
+def test_if_highs_gives_up_on_a_stretch_the_whole_is_solved(monkeypatch):
+    def give_up(*_):
+        raise eg.SolverError("HiGHS stopped")
+
+    monkeypatch.setattr("energygraph.solvers.stretches.workers.solved", give_up)
+    assert solve(market(30, plant("cheap", 10, 1), plant("dear", 10, 5), demand=12)).objective == approx(30 * 20)
+
+
+def test_a_time_limit_holds_in_stretches():
+    with pytest.raises(eg.SolverError, match="time limit"):
+        solve(random_system(3, steps=120, totals=False), time_limit=1e-9)
