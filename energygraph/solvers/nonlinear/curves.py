@@ -67,3 +67,11 @@ def _by_variable(polynomial: Polynomial) -> tuple[Floats, list[tuple[np.ndarray,
             terms = found.setdefault(int(columns[0]), (columns, {}))[1]
             terms[exponent] = terms.get(exponent, 0.0) + factor
     return constant, list(found.values())
+
+
+def curves_of(problem: Problem) -> Curves | None:
+    """None if the problem is linear, or has a product of variables."""
+    try:
+        return Curves(problem) if problem.polynomials else None
+    except SolverError:
+        return None

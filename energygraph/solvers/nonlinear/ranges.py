@@ -6,8 +6,7 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Problem
-from energygraph.errors import SolverError
-from energygraph.solvers.nonlinear.curves import Curves
+from energygraph.solvers.nonlinear.curves import Curves, curves_of
 from energygraph.solvers.nonlinear.powers import LARGEST
 
 _PASSES = 12
@@ -32,11 +31,7 @@ def argument_ranges(problem: Problem, curves: Curves) -> tuple[Floats, Floats]:
 
 def within_reach(problem: Problem) -> Problem:
     """The problem with bounds on what its curves can give, which is all that a linear solver sees of them."""
-    if not problem.polynomials:
-        return problem
-    try:
-        curves = Curves(problem)
-    except SolverError:  # a product of variables
+    if (curves := curves_of(problem)) is None:
         return problem
     lower, upper, results = problem.lower.copy(), problem.upper.copy(), curves.results
     least, most = result_ranges(curves, lower, upper)

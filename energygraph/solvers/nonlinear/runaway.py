@@ -8,7 +8,7 @@ import numpy as np
 from energygraph.algebra.problem import Problem
 from energygraph.errors import InfeasibleError, SolverError
 from energygraph.solvers.highs import Highs
-from energygraph.solvers.nonlinear.curves import Curves
+from energygraph.solvers.nonlinear.curves import Curves, curves_of
 from energygraph.solvers.nonlinear.powers import LARGEST
 from energygraph.solvers.nonlinear.ranges import argument_ranges
 from energygraph.solvers.settings import Settings
@@ -26,11 +26,7 @@ def refuse_runaway(problem: Problem, settings: Settings) -> None:
 
 def far_out(problem: Problem) -> Problem:
     """An LP in which each curve that is only a cost has its final slope, and no other curve can grow without end."""
-    try:
-        curves = Curves(problem) if problem.polynomials else None
-    except SolverError:  # a product of variables
-        curves = None
-    if curves is None:
+    if (curves := curves_of(problem)) is None:
         return problem
     cost, lower, upper = problem.cost.copy(), problem.lower.copy(), problem.upper.copy()
     is_cost, results = ~curves.binding[curves.definitions], curves.results[curves.definitions]
