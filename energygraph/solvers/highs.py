@@ -14,6 +14,8 @@ from energygraph.solvers import interrupt
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.vertex import Vertex
 
+#: The value of ``simplex_dual_edge_weight_strategy`` for Devex pricing.
+DEVEX = 1
 _FEASIBLE = 2
 _ROW_WISE, _MINIMISE = 2, 1
 _LIMITS = {

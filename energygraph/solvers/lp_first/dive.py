@@ -10,13 +10,12 @@ import numpy as np
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import Problem
 from energygraph.errors import InfeasibleError, SolverError
-from energygraph.solvers.highs import Highs
+from energygraph.solvers.highs import DEVEX, Highs
 from energygraph.solvers.lp_first.neighbourhood import WHOLE, fractional
 from energygraph.solvers.settings import Settings
 
 #: HiGHS's scaling by the largest entry, which solves relaxations of commitment about twice as fast.
 BY_LARGEST_ENTRY = 4
-_DEVEX = 1
 #: Fractions above the threshold go up. One threshold for all steps keeps a spell on or off together.
 _THRESHOLDS = (0.5, WHOLE, 1 - WHOLE, 0.25, 0.75)
 #: A rounding that uses no more than this share of the way left to the target is taken without trying others.
@@ -47,7 +46,7 @@ class Dive:
         """After a dead end it goes back to the closest call. If all fails, it gives a dearer plan, or None."""
         if (root := self._solved(self._problem.relaxed(), math.inf)) is None:
             return None
-        self._highs.tune(simplex_dual_edge_weight_strategy=_DEVEX)  # exact weights cost more than these short solves
+        self._highs.tune(simplex_dual_edge_weight_strategy=DEVEX)  # exact weights cost more than these short solves
         waiting, dead_ends = [root], list[_Node]()
         while waiting and self._solves < most_solves:
             node = self._descend(heapq.heappop(waiting), self._target, waiting)

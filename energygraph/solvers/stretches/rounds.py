@@ -26,19 +26,21 @@ _MOST_COVERED = 1.25
 def solve_in_stretches(problem: Problem, length: int, settings: Settings) -> Solution:
     vertex, short = Vertex.blank(problem), cuts.evenly(problem.steps, length)
     solve_parts(Parts(problem, vertex, short), settings, from_scratch=True)
+    faults = _faulty_steps(problem, vertex)
     for size in _JOINED:
-        if len(faults := _faulty_steps(problem, vertex)):
+        if len(faults):
             solve_parts(Parts(problem, vertex, cuts.holding(faults, cuts.joined(short, size))), settings)
-    if not _mend_seams(problem, vertex, _FIRST_REACH * length, settings):
+            faults = _faulty_steps(problem, vertex)
+    if not _mend_seams(problem, vertex, faults, _FIRST_REACH * length, settings):
         vertex = optimum_from(vertex, problem, Highs(settings, **FROM_A_BASIS))
     return Solution(vertex.values, vertex.duals, pricing="lp")
 
 
-def _mend_seams(problem: Problem, vertex: Vertex, reach: int, settings: Settings) -> bool:
+def _mend_seams(problem: Problem, vertex: Vertex, seams: Integers, reach: int, settings: Settings) -> bool:
     """Whether the vertex became optimal within the work that mending is worth."""
-    steps, seams = problem.steps, _faulty_steps(problem, vertex)
     if not len(seams):
         return True
+    steps = problem.steps
     cut, covered = cuts.around(seams, steps, reach), 0.0
     while (covered := covered + (cut != cuts.NONE).mean()) <= _MOST_COVERED:
         parts = Parts(problem, vertex, cut)

@@ -4,6 +4,7 @@ The others stay at their bounds, and join in as soon as their reduced costs say 
 """
 
 import numpy as np
+from scipy import sparse
 
 from energygraph.algebra.linear import Mask
 from energygraph.algebra.problem import Problem
@@ -24,10 +25,12 @@ _LINKS, _SHORT = 6, 4
 def optimum_from(start: Vertex, problem: Problem, highs: Highs) -> Vertex:
     """The optimum, found from a start whose duals are nearly right. The start is changed."""
     free = start.basic_columns | np.isinf(problem.upper - problem.lower) | _near_margin(problem, start)
-    if free.mean() <= _MOST_FREE:
-        free |= _linked(problem, start.faulty_rows(problem))
+    if free.mean() > _MOST_FREE:
+        return solved(problem, highs, start)
+    entries = problem.matrix != 0
+    free |= _linked(entries, start.faulty_rows(problem))
     while free.mean() <= _MOST_FREE:
-        rows = _touching(problem, free) | ~start.basic_rows | start.faulty_rows(problem)
+        rows = (entries @ free) | ~start.basic_rows | start.faulty_rows(problem)
         sifted = holding(problem, submatrix(problem.matrix, rows, free), rows, free, start.values)
         try:
             start.take(rows, free, solved(sifted, highs, start.of(rows, free)))
@@ -56,13 +59,9 @@ def _near_margin(problem: Problem, vertex: Vertex) -> Mask:
     return distance <= (np.quantile(outside, _NEAR) if len(outside) else np.inf)
 
 
-def _linked(problem: Problem, rows: Mask) -> Mask:
-    columns, is_short = np.zeros(len(problem.cost), dtype=bool), np.diff(problem.matrix.indptr) <= _SHORT
+def _linked(entries: sparse.csr_array, rows: Mask) -> Mask:
+    columns, is_short = np.zeros(entries.shape[1], dtype=bool), np.diff(entries.indptr) <= _SHORT
     for _ in range(_LINKS):
-        columns[problem.matrix[np.flatnonzero(rows)].indices] = True
-        rows = _touching(problem, columns) & is_short
+        columns[entries[np.flatnonzero(rows)].indices] = True
+        rows = (entries @ columns) & is_short
     return columns
-
-
-def _touching(problem: Problem, columns: Mask) -> Mask:
-    return abs(problem.matrix) @ columns > 0

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 from energygraph.errors import InfeasibleError, UnboundedError
 from energygraph.solvers import interrupt
-from energygraph.solvers.highs import Highs
+from energygraph.solvers.highs import DEVEX, Highs
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.stretches.parts import Parts
 from energygraph.solvers.stretches.sifting import optimum_from, solved
 
 #: Devex pricing, since the weights of HiGHS's default take longer to set up than the pivots that they save.
-FROM_A_BASIS = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+FROM_A_BASIS = {"presolve": "off", "simplex_dual_edge_weight_strategy": DEVEX}
 #: So many short parts follow each other on one HiGHS, and share its basis if they share a matrix. It does not depend on
 #: the number of cores, so neither does the result.
 _RUN = 8
