@@ -8,19 +8,19 @@ from typing import Any, Literal
 import pandas as pd
 import pyomo.environ as pyo
 
-from energygraph.algebra.bridge.edits import Edits
-from energygraph.algebra.bridge.labels import ReadableLabels
-from energygraph.algebra.bridge.link import Link
 from energygraph.algebra.program import Program
+from energygraph.algebra.pyomo_views.edits import Edits
+from energygraph.algebra.pyomo_views.labels import ReadableLabels
+from energygraph.algebra.pyomo_views.link import Link
 from energygraph.algebra.window import Window
 from energygraph.errors import InputError
-from energygraph.graph.collector import collector_paused
-from energygraph.graph.doubts import doubts
+from energygraph.graph.garbage_collection import collector_paused
+from energygraph.graph.input_warnings import input_warnings
 from energygraph.graph.system import EnergySystem, snapshot_of
-from energygraph.results.harvest import harvest
 from energygraph.results.record import Record
 from energygraph.results.results import Results, announced
-from energygraph.solvers.route import Solver
+from energygraph.results.solution_tables import window_tables
+from energygraph.solvers.pipeline import Solver
 from energygraph.solvers.settings import Settings
 from energygraph.walker import Walker
 
@@ -73,7 +73,7 @@ class Model(WindowModel):
             _refuse_beyond_memory(len(snapshot.flows), len(snapshot.time))
             super().__init__(Walker(snapshot).build(Window.whole(snapshot.time)))
         self._blank = Record.empty(snapshot, is_rolling=False)
-        self._doubts = doubts(snapshot)
+        self._input_warnings = input_warnings(snapshot)
 
     def solve(
         self,
@@ -103,8 +103,8 @@ class Model(WindowModel):
         settings = Settings(solver, mip_gap, time_limit, threads, options, pricing, approximation_tolerance, plain, log)
         program, edits = self._link.program, edits_of(self)
         record = Record(self._blank.time, self._blank.kinds, is_rolling=False)
-        record.add(harvest(program, Solver(settings).solve(program, edits), edits), windows=1)
-        record.outcomes[0].warnings += self._doubts
+        record.add(window_tables(program, Solver(settings).solve(program, edits), edits), windows=1)
+        record.outcomes[0].warnings += self._input_warnings
         return announced(Results(record))
 
 

@@ -15,7 +15,19 @@ ROOT = Path(__file__).parents[1]
 
 #: Each imports only from those before it. ``__init__`` is the package itself, which the commands use as a user would.
 LAYERS = [
-    *("version", "errors", "arguments", "graph", "algebra", "blocks", "solvers", "results", "walker", "model"),
+    *(
+        "version",
+        "errors",
+        "arguments",
+        "atomic_writes",
+        "graph",
+        "algebra",
+        "blocks",
+        "solvers",
+        "results",
+        "walker",
+        "model",
+    ),
     *("rolling", "markets", "io", "plot", "sweeps", "demo", "__init__", "commands", "cli", "__main__"),
 ]
 

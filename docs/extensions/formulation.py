@@ -3,6 +3,7 @@
 import ast
 import inspect
 from collections.abc import Iterable, Iterator
+from types import ModuleType
 from typing import Any
 
 from declarations import UNKNOWN, Definition, Source, matching
@@ -63,8 +64,14 @@ class Formulation:
         return "\n".join(self._lines())
 
     def _lines(self) -> Iterator[str]:
-        for module in dict.fromkeys(maths.module for maths in self.blocks):
-            yield from _heading(module.__name__.rpartition(".")[2], "-")
+        modules = list(dict.fromkeys(maths.module for maths in self.blocks))
+        for package in dict.fromkeys(module.__package__ for module in modules):
+            yield from _heading(package.rpartition(".")[2], "-")
+            yield from self._chapter([module for module in modules if module.__package__ == package])
+
+    def _chapter(self, modules: list[ModuleType]) -> Iterator[str]:
+        for module in modules:
+            yield from _heading(module.__name__.rpartition(".")[2], "^")
             yield f"{module.__doc__}\n"
             for maths in (item for item in self.source.definitions if item.module is module and item in self.blocks):
                 yield from _heading(maths.tree.name.removeprefix("add_"), "~")

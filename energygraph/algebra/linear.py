@@ -114,7 +114,7 @@ class Linear:
         if not self.constant.any():
             return Linear(size, terms)
         constant = np.zeros((size + 1, self.constant.shape[1]))  # the extra row receives what is dropped
-        _add_rows(constant, targets, stretch(self.constant, (self.size, constant.shape[1])))
+        _add_rows(constant, targets, broadcast(self.constant, (self.size, constant.shape[1])))
         return Linear(size, terms, constant[:-1])
 
     def sum_steps(self, steps: int) -> "Linear":
@@ -139,7 +139,7 @@ class Linear:
         """The terms with columns and factors at full size."""
         for members, columns, factors in self.terms:
             shape = (len(members), steps)
-            yield Term(members, stretch(columns, shape), stretch(factors, shape))
+            yield Term(members, broadcast(columns, shape), broadcast(factors, shape))
 
     def has_variables(self) -> Mask:
         """For each member, whether it is more than a constant."""
@@ -149,9 +149,9 @@ class Linear:
         return found
 
     def evaluate(self, solution: Floats, steps: int) -> Floats:
-        values = np.array(stretch(self.constant, (self.size, steps)))
+        values = np.array(broadcast(self.constant, (self.size, steps)))
         for members, columns, factors in self.terms:
-            _add_rows(values, members, stretch(factors * solution[columns], (len(members), steps)))
+            _add_rows(values, members, broadcast(factors * solution[columns], (len(members), steps)))
         return values
 
 
@@ -185,7 +185,7 @@ def grid(constant: Any) -> Floats:
     return array if array.ndim == 2 else array.reshape(1, -1)
 
 
-def stretch(array: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
+def broadcast(array: NDArray[Any], shape: tuple[int, int]) -> NDArray[Any]:
     """The array at this shape, only to be read."""
     if array.shape == shape:
         return array

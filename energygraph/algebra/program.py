@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from energygraph.algebra.families import Entries, Expression, Family
-from energygraph.algebra.linear import Constant, Floats, Linear, Term, grid, stretch
+from energygraph.algebra.linear import Constant, Floats, Linear, Term, broadcast, grid
 from energygraph.algebra.problem import TIMELESS, Polynomial, Problem
 from energygraph.algebra.quantity import Quantity
 from energygraph.algebra.window import Window
@@ -34,6 +34,10 @@ class Program:
         self.opposites = np.zeros((2, 0), dtype=np.int32)
         #: Binaries that only allow something, and that a plan should leave at 0 where it does not use them.
         self.permits = np.zeros(0, dtype=np.int32)
+        #: For the names of some rows and quantities, the result table that they belong to.
+        self.published: dict[str, str] = {}
+        #: The rows whose duals are prices.
+        self.priced: list[Entries] = []
         #: Every variable and named expression, for later blocks to use.
         self.quantities: dict[str, Quantity] = {}
         self._objective: list[tuple[Linear, int]] = []
@@ -53,7 +57,7 @@ class Program:
         track = self._tracks + np.arange(len(keys))[:, None]
         self._columns, self._tracks = self._columns + family.count, self._tracks + len(keys)
         for piece, values in {"lower": lower, "upper": upper, "integer": integer, "step": step, "track": track}.items():
-            self._pieces[piece].append(stretch(np.atleast_2d(values), family.shape))
+            self._pieces[piece].append(broadcast(np.atleast_2d(values), family.shape))
         columns = np.arange(family.start, self._columns, dtype=np.int32).reshape(family.shape)
         return Linear(len(keys), [Term(np.arange(len(keys)), columns, np.ones((1, 1)))])
 
@@ -62,7 +66,7 @@ class Program:
     ) -> None:
         """``body`` has no constant. Rows that bound nothing on either side are left out."""
         _refuse_steps(family, body, lower, upper)
-        present = stretch(np.atleast_2d(where) & ((lower != -np.inf) | (upper != np.inf)), family.shape)
+        present = broadcast(np.atleast_2d(where) & ((lower != -np.inf) | (upper != np.inf)), family.shape)
         everywhere = bool(present.all())
         rows = Entries(
             family.name,
@@ -78,7 +82,7 @@ class Program:
         self._rows += rows.count
         for piece, bound in {"row_lower": lower, "row_upper": upper}.items():
             self._pieces[piece].append(
-                stretch(bound, rows.shape) if everywhere else stretch(bound, rows.shape)[present]
+                broadcast(bound, rows.shape) if everywhere else broadcast(bound, rows.shape)[present]
             )
         numbers = (np.cumsum(present, dtype=np.int32) + np.int32(rows.start - 1)).reshape(rows.shape)
         for members, columns, factors in body.spread(rows.width):
@@ -95,7 +99,7 @@ class Program:
         _refuse_steps(family, family.value)
         self.costs.append(family)
         self._refuse_nan(family, "cost", family.value.constant)
-        self.steer(family.value, family.width)
+        self.add_to_objective(family.value, family.width)
 
     def add_opposites(self, first: Linear, second: Linear) -> None:
         """Two variables that undo each other. What they have in common is taken out of the solution."""
@@ -106,7 +110,7 @@ class Program:
         """Binaries that cost nothing and only allow something. Those that the solution does not need become 0."""
         self.permits = np.concatenate([self.permits, *(binary.terms[0].columns.ravel() for binary in binaries)])
 
-    def steer(self, value: Linear, width: int) -> None:
+    def add_to_objective(self, value: Linear, width: int) -> None:
         """Add to the objective, but to no cost that is reported."""
         self._objective.append((value, width))
 
@@ -127,13 +131,16 @@ class Program:
         matrix.eliminate_zeros()
         cost, offset = np.zeros(self._columns), 0.0
         for value, width in self._objective:
-            offset += float(stretch(value.constant, (value.size, width)).sum())
+            offset += float(broadcast(value.constant, (value.size, width)).sum())
             for term in value.spread(width):
                 np.add.at(cost, term.columns.ravel(), term.factors.ravel())
         polynomials = [polynomial for _, family in self.polynomials.values() for polynomial in family]
         vectors = {piece: join(piece) for piece in list(self._pieces)}
         self.problem = Problem(cost=cost, matrix=matrix, offset=offset, polynomials=polynomials, **vectors)
         self._refuse_unusable_numbers()
+
+    def published_to(self, table: str) -> list[str]:
+        return [name for name, own in self.published.items() if own == table]
 
     def column_family(self, column: int) -> Entries:
         return _family_at(self.variables, column)
@@ -158,7 +165,7 @@ class Program:
         for array in arrays:
             bad = np.isnan(array)
             if bad.any():
-                bad = stretch(bad, family.shape)
+                bad = broadcast(bad, family.shape)
                 if isinstance(family, Entries) and family.present is not None:
                     bad = bad & family.present
                 for member, position in np.argwhere(bad)[:1]:

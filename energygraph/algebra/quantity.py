@@ -13,10 +13,10 @@ from energygraph.algebra.linear import (
     Operand,
     Term,
     as_linear,
+    broadcast,
     count_up,
     grid,
     matches,
-    stretch,
 )
 from energygraph.algebra.window import Window
 from energygraph.graph.snapshot import Key
@@ -81,7 +81,7 @@ class Quantity(Linear):
     def sum_since(self, first: Any) -> Linear:
         """For each step, the sum from step ``first`` (by member and step) through it; never from before the run."""
         steps = self.time.steps
-        first = stretch(np.maximum(np.atleast_2d(first), 0).astype(np.intp), (self.size, len(steps)))
+        first = broadcast(np.maximum(np.atleast_2d(first), 0).astype(np.intp), (self.size, len(steps)))
         lengths = np.maximum((steps - first).max(axis=1, initial=-1) + 1, 0)
         members = np.repeat(np.arange(self.size), lengths)
         read = steps - count_up(lengths)[:, None]
@@ -102,7 +102,7 @@ class Quantity(Linear):
         entries = np.repeat(np.arange(len(members)), lengths)
         read, steps = members[entries], first[entries] + count_up(lengths)
         inside, positions = steps >= time.start, np.maximum(steps - time.start, 0)
-        constant = stretch(self.constant, (self.size, len(time)))[read, positions]
+        constant = broadcast(self.constant, (self.size, len(time)))[read, positions]
         constant[~inside] = self._earlier(read[~inside], steps[~inside])
         terms = []
         for held, columns, factors in self.spread(len(time)):
@@ -128,7 +128,7 @@ class Quantity(Linear):
         def moved(array: Any, rows: Any) -> Any:
             if array.shape[1] == 1:
                 return array
-            return np.take_along_axis(stretch(array, positions[rows].shape), positions[rows], axis=1)
+            return np.take_along_axis(broadcast(array, positions[rows].shape), positions[rows], axis=1)
 
         terms = [
             Term(rows, moved(columns, rows), moved(factors, rows) * inside[rows])
@@ -140,7 +140,7 @@ class Quantity(Linear):
         return Linear(len(members), terms, constant)
 
     def _earlier(self, members: Integers, steps: Integers) -> Floats:
-        initial = stretch(grid(self.before.constant), (self.size, 1))[members, 0]
+        initial = broadcast(grid(self.before.constant), (self.size, 1))[members, 0]
         if self.time.start == 0 or not len(members):
             return initial
         kept, rows = self.time.history.locate(self.name, self.keys)

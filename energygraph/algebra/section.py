@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from energygraph.algebra.families import Expression, Family
-from energygraph.algebra.linear import Constant, Floats, Linear, Operand, Relation, as_linear, grid, stretch
+from energygraph.algebra.linear import Constant, Floats, Linear, Operand, Relation, as_linear, broadcast, grid
 from energygraph.algebra.problem import Polynomial
 from energygraph.algebra.program import Program
 from energygraph.algebra.quantity import Keyed, Quantity
@@ -24,6 +24,8 @@ class Section:
         self.name, self.program = name, program
         #: The :class:`Window` of the steps that are being built.
         self.time = program.time
+        #: The full names of what it has declared, with or without members.
+        self._declared: set[str] = set()
 
     def variable(
         self,
@@ -80,6 +82,7 @@ class Section:
         :param complaints: How an infeasibility report says that the left side is too low and too high.
         """
         size = len(members.keys)
+        self._declared.add(self._full(name))
         if not size:
             return
         body, lower, upper = (as_linear(side, size) for side in (relation.body, relation.lower, relation.upper))
@@ -125,7 +128,7 @@ class Section:
         steps, definitions = len(self.time), []
         for position, (terms, description) in enumerate(zip(monomials, descriptions, strict=True)):
             spelled = [
-                (stretch(grid(factor), (1, steps))[0], [(base.terms[0].columns[0], power) for base, power in powers])
+                (broadcast(grid(factor), (1, steps))[0], [(base.terms[0].columns[0], power) for base, power in powers])
                 for factor, powers in terms
             ]
             definitions.append(Polynomial(description, result.terms[0].columns[position], spelled))
@@ -139,6 +142,7 @@ class Section:
     def _name(self, name: str, members: Keyed, value: Linear, before: Operand) -> Quantity:
         quantity = Quantity(self._full(name), members.keys, value, self.time, before)
         self.program.quantities[quantity.name] = quantity
+        self._declared.add(quantity.name)
         return quantity
 
     def _moving_bounds(self, name: str, keys: list[Key], relation: Relation, where: Any, per_step: bool) -> None:
@@ -151,7 +155,7 @@ class Section:
                 family = Family(
                     self._full(f"{name}_{side}"), [keys[at] for at in moving], per_step, self.program.width(per_step)
                 )
-                mask = stretch(np.atleast_2d(where), (len(keys), family.width))[moving]
+                mask = broadcast(np.atleast_2d(where), (len(keys), family.width))[moving]
                 self.program.add_rows(family, grid(row.lower), row.body, grid(row.upper), mask, None)
 
 

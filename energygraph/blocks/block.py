@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
-from energygraph.algebra.families import Expression
+from energygraph.algebra.families import Expression, Family
 from energygraph.algebra.linear import Linear, Operand, as_linear
-from energygraph.algebra.program import Program
+from energygraph.algebra.program import Program, describe_key
 from energygraph.algebra.quantity import Keyed, Quantity
 from energygraph.algebra.section import Section
 from energygraph.blocks.members import Members
-from energygraph.errors import UnknownLabelError, did_you_mean
+from energygraph.blocks.published import RESULT_TABLES
+from energygraph.errors import InputError, UnknownLabelError, did_you_mean
 from energygraph.graph.snapshot import Key, Snapshot
 
 
@@ -21,6 +22,12 @@ class Block(Section):
     def __init__(self, name: str, program: Program, system: Snapshot) -> None:
         super().__init__(name, program)
         self.system = system
+
+    def _name(self, name: str, members: Keyed, value: Linear, before: Operand) -> Quantity:
+        quantity = super()._name(name, members, value, before)
+        if name == "invest" and value.size:  # users' blocks could always count on this name
+            self.program.published[quantity.name] = "investments"
+        return quantity
 
     def __getitem__(self, name: str) -> Quantity:
         """A variable or named expression that was declared earlier, such as ``block["storages.content"]``."""
@@ -40,6 +47,37 @@ class Block(Section):
         """The members that any of these quantities has."""
         known = self.program.quantities
         return [key for name in names if name in known for key in known[name].keys]
+
+    def publish(self, name: str, table: str) -> None:
+        """Make rows or a quantity that this block has declared part of a result table, beside the built-in ones.
+
+        :param table: For rows by node and step ``"prices"`` or ``"reserve_prices"``, and for rows without steps
+            ``"shadow_prices"``. For a quantity by node or flow, ``"investments"`` if it has no steps, and otherwise
+            ``"curtailment"``.
+        """
+        program, full = self.program, self._full(name)
+        if table not in RESULT_TABLES:
+            known = ", ".join(repr(other) for other in RESULT_TABLES if not other.startswith("_"))
+            raise InputError(f"{full} cannot be published to {table!r}; the tables are {known}")
+        if full not in self._declared:
+            raise UnknownLabelError(f"no block has declared {full!r}{did_you_mean(full, self._declared)}")
+        form = RESULT_TABLES[table]
+        family: Family | None = program.rows.get(full) or program.variables.get(full) or program.expressions.get(full)
+        if family is None:  # it has no members
+            return
+        if form.of_rows != (full in program.rows) or form.per_step != family.per_step:
+            wanted = "rows" if form.of_rows else "a variable or expression"
+            raise InputError(f"{full} does not fit {table!r}, which takes {wanted} with per_step={form.per_step}")
+        if form.key_lengths and not {len(key) for key in family.keys} <= set(form.key_lengths):
+            wanted = "nodes or flows" if 2 in form.key_lengths else "nodes"
+            raise InputError(f"{full} does not fit {table!r}, whose members are {wanted}")
+        if form.of_rows:
+            taken = {key for other in program.published_to(table) for key in program.rows[other].keys}
+            for key in taken.intersection(family.keys):
+                raise InputError(f"{full} cannot be published to {table!r}, which already has {describe_key(key)}")
+        program.published[full] = table
+        if form.is_price:
+            program.priced.append(program.rows[full])
 
     def flow(self, flows: Keyed) -> Quantity:
         """The power on these flows."""

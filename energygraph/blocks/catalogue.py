@@ -3,38 +3,33 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from energygraph.blocks import (
-    buses,
-    cash_flows,
-    commitment,
-    cost_curves,
-    flows,
-    gradients,
-    headroom,
-    interconnectors,
-    limits,
-    lines,
-    markets,
-    polynomials,
-    ramping,
-    reserves,
-    sources,
-    storage_power,
-    storage_reach,
-    storages,
-    throughput,
-    transformers,
-)
 from energygraph.blocks.block import Block
+from energygraph.blocks.commitment import status_and_minimum_times
+from energygraph.blocks.conversion import extraction_turbine, part_load, polynomials, transformers
 from energygraph.blocks.demand_response import diw, dlr, ier, interval, load, tud
+from energygraph.blocks.flows import (
+    bounds_and_costs,
+    cash_flows,
+    cost_curves,
+    curtailable_sources,
+    operating_range,
+    ramp_frequency,
+    ramp_limits,
+)
+from energygraph.blocks.limits import emissions_and_budgets
 from energygraph.blocks.members import Members
+from energygraph.blocks.network import bus_balance, interconnectors, markets, power_flow
+from energygraph.blocks.reserves import bids_and_requirements
+from energygraph.blocks.storage import end_of_window_bounds, power_limits, state_of_charge, throughput
 from energygraph.graph.demand_response import DemandResponse
+from energygraph.graph.extraction import ExtractionTurbineCHP
 from energygraph.graph.flow import Flow
 from energygraph.graph.limits import TotalLimit
 from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, CurtailableSource, Transformer
 from energygraph.graph.part import Part
+from energygraph.graph.part_load import PiecewiseTransformer
 from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
@@ -51,22 +46,24 @@ class Claim(NamedTuple):
 
 #: A block may use what those before it declared.
 CLAIMS = [
-    Claim("flows", Flow, flows.build),
-    Claim("commitment", Flow, commitment.build, ("commitment",)),
-    Claim("reserves", Reserve, reserves.build),
-    Claim("headroom", Flow, headroom.build),
-    Claim("gradients", Flow, gradients.build, gradients.FIELDS),
-    Claim("ramping", Flow, ramping.build, ("ramp_frequency",)),
+    Claim("flows", Flow, bounds_and_costs.build),
+    Claim("commitment", Flow, status_and_minimum_times.build, ("commitment",)),
+    Claim("reserves", Reserve, bids_and_requirements.build),
+    Claim("headroom", Flow, operating_range.build),
+    Claim("gradients", Flow, ramp_limits.build, ramp_limits.FIELDS),
+    Claim("ramping", Flow, ramp_frequency.build, ("ramp_frequency",)),
     Claim("cost_curves", Flow, cost_curves.build, ("cost_curve",)),
-    Claim("buses", Bus, buses.build),
-    Claim("sources", CurtailableSource, sources.build),
+    Claim("buses", Bus, bus_balance.build),
+    Claim("sources", CurtailableSource, curtailable_sources.build),
     Claim("transformers", Transformer, transformers.build),
+    Claim("transformers", PiecewiseTransformer, part_load.build),
+    Claim("transformers", ExtractionTurbineCHP, extraction_turbine.build),
     Claim("polynomials", PolynomialTransformer, polynomials.build),
-    Claim("storages", GenericStorage, storages.build),
-    Claim("storages", GenericStorage, storage_power.build),
-    Claim("storages", GenericStorage, storage_reach.build),
+    Claim("storages", GenericStorage, state_of_charge.build),
+    Claim("storages", GenericStorage, power_limits.build),
+    Claim("storages", GenericStorage, end_of_window_bounds.build),
     Claim("storages", GenericStorage, throughput.build, throughput.FIELDS),
-    Claim("lines", Line, lines.build),
+    Claim("lines", Line, power_flow.build),
     Claim("interconnectors", Interconnector, interconnectors.build),
     Claim("markets", Market, markets.build),
     Claim("demand_response", DemandResponse, load.build),
@@ -77,5 +74,5 @@ CLAIMS = [
     Claim("tud", DemandResponse, tud.build),
     Claim("cash_flows", Flow, cash_flows.build_for_flows, ("cash_flows",)),
     Claim("cash_flows", GenericStorage, cash_flows.build_for_storages, ("cash_flows",)),
-    Claim("limits", TotalLimit, limits.build),
+    Claim("limits", TotalLimit, emissions_and_budgets.build),
 ]

@@ -7,7 +7,7 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.window import Window
-from energygraph.blocks.columns import Column
+from energygraph.blocks.field_values import FieldValues
 from energygraph.graph.snapshot import Key
 
 Value = TypeVar("Value")
@@ -110,7 +110,9 @@ class Members:
         return Members(((self.keys[at], self.parts[at]) for at in chosen), self._time, np.array(chosen, dtype=np.intp))
 
     def _read(self, verb: str, argument: Hashable, name: str, values: Callable[[], list[Any]]) -> Floats:
-        return self._once(verb, argument, lambda: Column(name, self.keys, values(), self._time.run)).during(self._time)
+        return self._once(verb, argument, lambda: FieldValues(name, self.keys, values(), self._time.run)).during(
+            self._time
+        )
 
     def _derive(self, verb: str, argument: Hashable, make: Callable[[], "Members"]) -> "Members":
         return self._once(verb, argument, make).during(self._time)

@@ -7,8 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
+from energygraph.atomic_writes import write_file
 from energygraph.errors import InputError
-from energygraph.io.atomic import write_file
 from energygraph.io.tables.saving import save_tables
 from energygraph.io.tables.settings import RESULTS
 from energygraph.io.tables.writing import Sheet

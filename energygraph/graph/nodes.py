@@ -5,9 +5,9 @@ from dataclasses import field
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 from energygraph.errors import InputError
+from energygraph.graph.field_checks import EDGES, NODE
 from energygraph.graph.flow import Flow
 from energygraph.graph.part import Fault, Item
-from energygraph.graph.rules import EDGES, NODE
 from energygraph.graph.values import Amounts, Numbers, Positives, describe
 
 if TYPE_CHECKING:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Literal
 
+from energygraph.graph.coupled_flows import UndecidedError, coupled_flows
 from energygraph.graph.demand_response import DemandResponse
-from energygraph.graph.following import UndecidedError, moved_by
 from energygraph.graph.lines import Connection
 from energygraph.graph.nodes import CurtailableSource, FlowName, NodeName
 from energygraph.graph.part import Fault, Item
@@ -103,7 +103,7 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
     if any(isinstance(system.nodes[label], GenericStorage) for label in key):
         return "which belongs to a storage; name the storage, so that its content counts"
     try:
-        moved = moved_by(key, system)
+        moved = coupled_flows(key, system)
     except UndecidedError as error:
         return f"which does not settle how the other flows of {error.args[0]!r} change"
     if any(isinstance(system.nodes[target], DemandResponse) for _, target in moved):

@@ -7,10 +7,10 @@ import networkx as nx
 import numpy as np
 
 from energygraph.errors import InputError, did_you_mean
+from energygraph.graph.field_checks import Checker
 from energygraph.graph.flow import Flow
 from energygraph.graph.nodes import Bus, Node
 from energygraph.graph.part import Item, Part, label_of
-from energygraph.graph.rules import Checker
 from energygraph.graph.time import TimeAxis
 
 #: ``(label,)`` names a node, limit or reserve, and ``(source, target)`` a flow.

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from energygraph.errors import InputError
+from energygraph.graph.field_checks import Rule, alternative_for, rules_of
 from energygraph.graph.part import Part, label_of
-from energygraph.graph.rules import Rule, alternative_for, rules_of
 from energygraph.graph.time import format_stamp
 from energygraph.graph.values import Numeric, describe
 

@@ -75,7 +75,8 @@ class Valuation:
     @property
     def cycles(self) -> float:
         """Full cycles: ``throughput`` over the capacity."""
-        by_window = np.atleast_2d(self.results.values("storages.capacity"))
+        sizes, storages = map(record_of(self.results).result, ("_capacity", "_content"))
+        by_window = sizes.values[[sizes.keys.index(key) for key in storages.keys]].T
         return self.throughput / capacity if (capacity := float(by_window[0].sum())) else np.nan
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection, Hashable, Iterator, Mapping
 import networkx as nx
 
 from energygraph.graph.nodes import Bus
-from energygraph.plot.families import stem
+from energygraph.plot.label_patterns import stem
 
 #: Each node's group, which is named by its first member.
 Groups = dict[str, str]

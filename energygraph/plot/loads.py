@@ -9,7 +9,7 @@ from matplotlib.transforms import Bbox
 
 from energygraph.errors import InputError
 from energygraph.plot import style
-from energygraph.plot.reading import chosen, time_of
+from energygraph.plot.selection import chosen, time_of
 from energygraph.results.results import Results
 
 _COLOURS = {"increase": style.PALETTE[2], "decrease": style.PALETTE[1], "shed": style.PALETTE[3]}

@@ -14,11 +14,11 @@ from energygraph.errors import InputError, did_you_mean
 from energygraph.graph.part import label_of
 from energygraph.graph.system import EnergySystem
 from energygraph.plot import style
-from energygraph.plot.columns import in_columns
-from energygraph.plot.maps import on_map
-from energygraph.plot.painting import extent, paint
-from energygraph.plot.reading import time_of
-from energygraph.plot.sketch import Edge, Points, sketch_of
+from energygraph.plot.geographic_layout import on_map
+from energygraph.plot.layered_layout import in_columns
+from energygraph.plot.selection import time_of
+from energygraph.plot.topology_drawing import extent, paint
+from energygraph.plot.topology_elements import Edge, Points, sketch_of
 from energygraph.results.results import Results
 
 _SMALLEST_FIGURE, _LARGEST_FIGURE, _AROUND_LEGEND = (5.5, 0.8), (30, 30), 0.15

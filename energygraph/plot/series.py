@@ -9,8 +9,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from energygraph.plot import style
-from energygraph.plot.families import joint_name, stem
-from energygraph.plot.reading import chosen, time_of
+from energygraph.plot.label_patterns import joint_name, stem
+from energygraph.plot.selection import chosen, time_of
 from energygraph.results.results import Results
 
 _MOST_ENTRIES = 10

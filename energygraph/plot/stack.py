@@ -12,8 +12,8 @@ from energygraph.arguments import check_count
 from energygraph.errors import UnknownLabelError, did_you_mean
 from energygraph.graph.part import label_of
 from energygraph.plot import style
-from energygraph.plot.families import joint_name, stem
-from energygraph.plot.reading import nodes_of, time_of
+from energygraph.plot.label_patterns import joint_name, stem
+from energygraph.plot.selection import nodes_of, time_of
 from energygraph.results.results import Results
 
 #: Two rows by step: the power that a unit feeds in, and the power that it takes.

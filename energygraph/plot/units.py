@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 
 from energygraph.graph.snapshot import owner_of
 from energygraph.plot import style
-from energygraph.plot.reading import chosen, nodes_of, time_of
+from energygraph.plot.selection import chosen, nodes_of, time_of
 from energygraph.results.results import Results
 
 _SHADES = LinearSegmentedColormap.from_list("status", ["#e9edf2", style.PALETTE[0]])

@@ -3,11 +3,13 @@
 A table's name is that of a variable or expression (``flows.flow``), or one of the forms below.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from energygraph.algebra.window import Table
+from energygraph.blocks.published import RESULT_TABLES
 from energygraph.graph.snapshot import Snapshot
 from energygraph.graph.time import TimeAxis
 
@@ -38,6 +40,8 @@ class Piece:
 
     outcome: Outcome
     tables: dict[str, Table]
+    #: See :class:`Record`.
+    published: dict[str, str]
 
 
 @dataclass
@@ -48,6 +52,8 @@ class Record:
     is_rolling: bool
     tables: dict[str, Table] = field(default_factory=dict)
     outcomes: list[Outcome] = field(default_factory=list)
+    #: For the names of some rows and quantities, the result table to which their block published them.
+    published: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, system: Snapshot, is_rolling: bool) -> "Record":
@@ -71,6 +77,7 @@ class Record:
             columns = slice(outcome.start, outcome.stop) if table.per_step else slice(number, number + 1)
             self.tables[name].values[rows, columns] = table.values
         self.outcomes.append(outcome)
+        self.published |= piece.published
 
     def so_far(self) -> "Record":
         """The record of the windows added until now. Later ones do not change it."""
@@ -87,6 +94,19 @@ class Record:
         return self.tables.get(name) or Table(
             [], np.zeros((0, len(self.time if per_step else self.outcomes))), per_step
         )
+
+    def result(self, name: str) -> Table:
+        """All that was published to a result table."""
+        form = RESULT_TABLES[name]
+        names = [DUAL * form.of_rows + quantity for quantity, table in self.published.items() if table == name]
+        return joined([self.tables[own] for own in names if own in self.tables] or [self.table("", form.per_step)])
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    if len(tables) == 1:
+        return tables[0]
+    keys = [key for table in tables for key in table.keys]
+    return Table(keys, np.vstack([table.values for table in tables]), tables[0].per_step)
 
 
 def _built_in(kind: type) -> str:

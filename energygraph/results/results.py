@@ -14,8 +14,8 @@ from energygraph.graph.part import label_of
 from energygraph.graph.snapshot import owner_of
 from energygraph.results import frames, statistics
 from energygraph.results.frames import FLOW_LEVELS
+from energygraph.results.plan_warnings import off_curve, two_way_use
 from energygraph.results.record import DEVIATIONS, DUAL, LUMP_COSTS, SETTLED_COSTS, STEP_COSTS, Record
-from energygraph.results.waste import off_curve, two_way_use
 
 
 class Results:
@@ -77,41 +77,36 @@ class Results:
     @cached_property
     def flows(self) -> pd.DataFrame:
         """Power by step, with the columns ``(source, target)``."""
-        return frames.by_step(self._record, self._record.table("flows.flow"), FLOW_LEVELS)
+        return frames.by_step(self._record, self._record.result("_flows"), FLOW_LEVELS)
 
     @cached_property
     def prices(self) -> pd.DataFrame:
         """By step and balanced bus, the cost of one more unit of energy taken from it."""
-        return self._per_hour("buses.balance")
+        return self._per_hour("prices")
 
     @cached_property
     def storage_content(self) -> pd.DataFrame:
         """Energy by storage at the N+1 boundaries of the steps."""
-        content, initial = (
-            self._record.table("storages.content"),
-            self._record.table("storages.initial", per_step=False),
-        )
+        content, initial = self._record.result("_content"), self._record.result("_initial_content")
         values = np.hstack([initial.values[:, :1], content.values]).T
         return pd.DataFrame(values, index=self._record.time.boundaries, columns=frames.labels(content.keys))
 
     @cached_property
     def commitment(self) -> pd.DataFrame:
         """1 where a flow is on and 0 where it is off, with the columns ``(source, target)``."""
-        return frames.by_step(self._record, self._record.table("commitment.status"), FLOW_LEVELS)
+        return frames.by_step(self._record, self._record.result("_commitment"), FLOW_LEVELS)
 
     @cached_property
     def reserves(self) -> pd.DataFrame:
         """Power held ready by step, with the columns ``(reserve, node)``."""
-        bids = [self._record.table(f"reserves.{kind}_bid") for kind in ("flow", "storage")]
-        buses = self._record.buses
-        keys = [(key[0], owner_of(key[1:], buses)) for table in bids for key in table.keys]
-        table = Table(keys, np.vstack([table.values for table in bids]))
+        bids, buses = self._record.result("_reserves"), self._record.buses
+        table = Table([(key[0], owner_of(key[1:], buses)) for key in bids.keys], bids.values)
         return frames.summed_by_step(self._record, table, ("reserve", "node"))
 
     @cached_property
     def reserve_prices(self) -> pd.DataFrame:
         """By step and reserve with a requirement, the cost of holding one more unit for an hour."""
-        return self._per_hour("reserves.requirement")
+        return self._per_hour("reserve_prices")
 
     @cached_property
     def demand_response(self) -> pd.DataFrame:
@@ -121,7 +116,7 @@ class Results:
         made up for at the end of the step; it is negative where load was brought forward.
         """
         names = ("baseline", "increase", "decrease", "shed", "owed")
-        tables = [self._record.table(f"demand_response.{name}") for name in names]
+        tables = [self._record.result(f"_{name}") for name in names]
         keys = [(*key, name) for key in tables[0].keys for name in names]
         values = np.stack([table.values for table in tables], axis=1).reshape(len(keys), len(self.timeindex))
         return frames.by_step(self._record, Table(keys, values), ("node", "quantity"))
@@ -130,16 +125,14 @@ class Results:
     def shadow_prices(self) -> Any:
         """By limit, the money saved if it were one unit higher: a Series, or in a rolling run a DataFrame by window."""
         self._need_duals()
-        tables = [self._record.table(f"{DUAL}limits.{name}", False) for name in ("emission_limit", "investment_budget")]
-        joined = Table([key for table in tables for key in table.keys], -np.vstack([t.values for t in tables]), False)
-        return frames.as_pandas(self._record, joined)
+        duals = self._record.result("shadow_prices")
+        return frames.as_pandas(self._record, Table(duals.keys, -duals.values, per_step=False))
 
     @cached_property
     def investments(self) -> pd.Series:
         """Capacity added, by ``(source, target)`` for a flow and by label for a storage or line."""
-        tables = [table for name, table in self._record.tables.items() if _is_value(name) and name.endswith(".invest")]
-        added = {key: value for table in tables for key, value in zip(table.keys, table.values[:, 0], strict=True)}
-        return pd.Series(list(added.values()), index=frames.labels(list(added)), dtype=float)
+        added = self._record.result("investments")
+        return pd.Series(added.values[:, 0], index=frames.labels(added.keys), dtype=float, copy=True)
 
     @cached_property
     def costs(self) -> pd.DataFrame:
@@ -220,9 +213,9 @@ class Results:
             raise UnknownLabelError(f"the results have no {what} named {name!r}{did_you_mean(name, known)}")
         return frames.as_pandas(self._record, self._record.tables[prefix + name])
 
-    def _per_hour(self, rows: str) -> pd.DataFrame:
+    def _per_hour(self, name: str) -> pd.DataFrame:
         self._need_duals()
-        table = self._record.table(DUAL + rows)
+        table = self._record.result(name)
         return frames.by_step(self._record, Table(table.keys, table.values / self._record.time.hours))
 
     def _need_duals(self) -> None:

@@ -8,26 +8,26 @@ import pandas as pd
 from energygraph.algebra.linear import Floats
 from energygraph.graph.snapshot import Key, owner_of
 from energygraph.results.frames import FLOW_LEVELS, costs_by_node_and_kind, labels
-from energygraph.results.record import DUAL, LUMP_COSTS, STEP_COSTS, Record
+from energygraph.results.record import LUMP_COSTS, STEP_COSTS, Record
 
 _MONEY = ["revenue", "purchases", "costs"]
 
 
 def by_flow(record: Record) -> pd.DataFrame:
-    flows, hours = record.table("flows.flow"), record.time.hours
+    flows, hours = record.result("_flows"), record.time.hours
 
     def column(amounts: dict[Key, float], otherwise: float = np.nan) -> Floats:
         return np.array([amounts.get(key, otherwise) for key in flows.keys])
 
-    capacities = record.table("flows.capacity", per_step=False)
+    capacities = record.result("_capacity")
     capacity = column(dict(zip(capacities.keys, capacities.values[:, 0], strict=True)))
     energy = flows.values @ hours
     columns = {
         "energy": energy,
         "capacity": capacity,
         "full_load_hours": energy / np.where(capacity > 0, capacity, np.nan),
-        "curtailment": column(_totals(record, "flows.curtailment", hours)),
-        "emissions": column(_totals(record, "flows.emissions", np.ones(len(hours)))),
+        "curtailment": column(_totals(record, "curtailment", hours)),
+        "emissions": column(_totals(record, "_emissions", np.ones(len(hours)))),
         "revenue": _worth(record, end=1) + column(_reserve_revenue(record), 0),
         "purchases": _worth(record, end=0),
         "costs": column(_costs(record), 0),
@@ -46,13 +46,14 @@ def by_node(record: Record) -> pd.DataFrame:
     nodes["full_load_hours"] = flows["full_load_hours"].iloc[outputs_first].groupby(owners[outputs_first]).first()
     for name in ("curtailment", "emissions"):
         nodes[name] = flows[name].groupby(owners).sum(min_count=1)
-    for (label,), energy in _totals(record, "sources.curtailment", record.time.hours).items():
-        nodes.loc[label, "curtailment"] = energy
+    for key, energy in _totals(record, "curtailment", record.time.hours).items():
+        if len(key) == 1:
+            nodes.loc[key[0], "curtailment"] = energy
     nodes[_MONEY] = flows[_MONEY].groupby(owners).sum(min_count=1).reindex(index, fill_value=0.0)
     for name, amounts in (("revenue", _reserve_revenue(record)), ("costs", _costs(record))):
         nodes[name] += [amounts.get((label,), 0.0) for label in index]
     nodes = _with_margin(nodes)
-    if committed := {owner_of(key, buses) for key in record.table("commitment.status").keys}:
+    if committed := {owner_of(key, buses) for key in record.result("_commitment").keys}:
         invested = costs_by_node_and_kind([record.table(LUMP_COSTS, per_step=False)]).sum(axis=1)
         unpaid = -nodes["margin"] - invested.reindex(index, fill_value=0.0)
         nodes["make_whole"] = unpaid.clip(lower=0).where(index.isin(committed)) + 0.0
@@ -64,13 +65,13 @@ def _with_margin(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _totals(record: Record, name: str, weights: Floats) -> dict[Key, float]:
-    table = record.table(name)
+    table = record.result(name)
     return dict(zip(table.keys, table.values @ weights, strict=True))
 
 
 def _worth(record: Record, end: int) -> Floats:
     """Each flow's energy at the prices of one of its ends. A node that is no balanced bus trades for nothing."""
-    flows, duals = record.table("flows.flow"), record.table(DUAL + "buses.balance")
+    flows, duals = record.result("_flows"), record.result("prices")
     if any(outcome.pricing is None for outcome in record.outcomes):
         return np.full(len(flows.keys), np.nan)
     prices = {key[0]: values for key, values in zip(duals.keys, duals.values, strict=True)}
@@ -79,18 +80,18 @@ def _worth(record: Record, end: int) -> Floats:
 
 
 def _reserve_revenue(record: Record) -> dict[Key, float]:
-    duals, earned = record.table(DUAL + "reserves.requirement"), defaultdict[Key, float](float)
+    duals, earned = record.result("reserve_prices"), defaultdict[Key, float](float)
     prices = dict(zip(duals.keys, duals.values, strict=True))
-    for bids in (record.table("reserves.flow_bid"), record.table("reserves.storage_bid")):
-        for key, power in zip(bids.keys, bids.values, strict=True):
-            if key[:1] in prices:
-                earned[key[1:]] += power @ prices[key[:1]]
+    bids = record.result("_reserves")
+    for key, power in zip(bids.keys, bids.values, strict=True):
+        if key[:1] in prices:
+            earned[key[1:]] += power @ prices[key[:1]]
     return earned
 
 
 def _costs(record: Record) -> dict[Key, float]:
     """By flow, and for each node what is booked to none of its flows."""
-    costs, flows = defaultdict[Key, float](float), set(record.table("flows.flow").keys)
+    costs, flows = defaultdict[Key, float](float), set(record.result("_flows").keys)
     for table in (record.table(STEP_COSTS), record.table(LUMP_COSTS, per_step=False)):
         for key, amount in zip(table.keys, np.nansum(table.values, axis=1), strict=True):
             costs[key[2:] if key[2:] in flows else key[:1]] += amount

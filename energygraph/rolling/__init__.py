@@ -1,1 +1,1 @@
-"""Solving window after window: the windows, forecasts, steering of storages, checkpoints."""
+"""Solving window after window: the windows, forecasts, terminal values of storages, checkpoints."""

@@ -12,8 +12,8 @@ import pandas as pd
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.window import Window
 from energygraph.errors import InputError, did_you_mean
+from energygraph.graph.field_checks import Rule, rules_of
 from energygraph.graph.part import Part, label_of
-from energygraph.graph.rules import Rule, rules_of
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.graph.time import TimeAxis
 from energygraph.graph.values import Numeric, describe

@@ -6,7 +6,7 @@ from typing import Any
 
 from energygraph.algebra.window import Window
 from energygraph.errors import EnergyGraphError, InputError
-from energygraph.graph.collector import collector_paused
+from energygraph.graph.garbage_collection import collector_paused
 from energygraph.graph.limits import investing
 from energygraph.graph.snapshot import Snapshot
 from energygraph.graph.storage import GenericStorage
@@ -16,9 +16,9 @@ from energygraph.rolling.checkpoint import Checkpoint
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.progress import progress_bar
 from energygraph.rolling.run import Run
-from energygraph.rolling.steering import Steering
+from energygraph.rolling.terminal_values import TerminalValues
 from energygraph.rolling.windows import spans
-from energygraph.solvers.route import Solver
+from energygraph.solvers.pipeline import Solver
 from energygraph.solvers.settings import Settings
 from energygraph.walker import Walker
 
@@ -57,7 +57,7 @@ class RollingHorizon:
             if function is not None and not callable(function):
                 raise InputError(f"{name} must be a function, not a {type(function).__name__}")
         self._walker, self._spans = Walker(snapshot), spans(snapshot.time, window, overlap, until)
-        self._steering = Steering(snapshot, storage_values, storage_targets)
+        self._terminal_values = TerminalValues(snapshot, storage_values, storage_targets)
         self._forecast, self._hook = forecast, hook
 
     def __len__(self) -> int:
@@ -102,13 +102,19 @@ class RollingHorizon:
         return each()
 
     def _start(self, solver: str, folder: str | os.PathLike[str] | None, keywords: dict[str, Any]) -> Run:
-        settings, system, steering = Settings.from_keywords(solver, keywords), self._walker.system, self._steering
+        settings, system, terminal_values = (
+            Settings.from_keywords(solver, keywords),
+            self._walker.system,
+            self._terminal_values,
+        )
         checkpoint = None
         if folder is not None:
             time = (system.time.stamp(0), system.time.elapsed, self._spans)
             uses = (settings.pricing, self._forecast is not None, self._hook is not None)
-            checkpoint = Checkpoint(folder, fingerprint(time, system.parts, steering.values, steering.targets, uses))
-        return Run(self._walker, self._spans, steering, self._forecast, self._hook, Solver(settings), checkpoint)
+            checkpoint = Checkpoint(
+                folder, fingerprint(time, system.parts, terminal_values.values, terminal_values.targets, uses)
+            )
+        return Run(self._walker, self._spans, terminal_values, self._forecast, self._hook, Solver(settings), checkpoint)
 
 
 def _advance(run: Run, number: int) -> None:

@@ -3,21 +3,21 @@
 from collections.abc import Callable
 from typing import Any
 
-from energygraph.algebra.bridge.edits import Edits
 from energygraph.algebra.program import Program
+from energygraph.algebra.pyomo_views.edits import Edits
 from energygraph.algebra.window import History, Window
 from energygraph.errors import InputError
-from energygraph.graph.doubts import doubts
+from energygraph.graph.input_warnings import input_warnings
 from energygraph.model import WindowModel, edits_of
-from energygraph.results.harvest import harvest
 from energygraph.results.record import Piece, Record
+from energygraph.results.solution_tables import window_tables
 from energygraph.rolling.checkpoint import Checkpoint
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.forecast import Forecast, applied, read_forecasts
 from energygraph.rolling.settlement import settle
-from energygraph.rolling.steering import Steering
+from energygraph.rolling.terminal_values import TerminalValues
 from energygraph.rolling.windows import Span
-from energygraph.solvers.route import Solver
+from energygraph.solvers.pipeline import Solver
 from energygraph.walker import Walker
 
 
@@ -28,13 +28,13 @@ class Run:
         self,
         walker: Walker,
         spans: list[Span],
-        steering: Steering,
+        terminal_values: TerminalValues,
         forecast: Callable[[Window], Any] | None,
         hook: Callable[[Any], Any] | None,
         solver: Solver,
         checkpoint: Checkpoint | None,
     ) -> None:
-        self.walker, self.system, self.spans, self.steering = walker, walker.system, spans, steering
+        self.walker, self.system, self.spans, self.terminal_values = walker, walker.system, spans, terminal_values
         self.forecast, self.hook, self.solver, self.checkpoint = forecast, hook, solver, checkpoint
         self.record, self.history = Record.empty(self.system, is_rolling=True), History()
         self.history.tables = self.record.tables
@@ -55,9 +55,9 @@ class Run:
     def _solve(self, number: int, time: Window, forecasts: list[Forecast] | None) -> Piece:
         actual, planned, edits = self._build(time, forecasts)
         solution = self.solver.solve(planned, edits)
-        piece = harvest(planned, solution, edits)
+        piece = window_tables(planned, solution, edits)
         if number == 0:
-            piece.outcome.warnings += doubts(self.system)
+            piece.outcome.warnings += input_warnings(self.system)
         if forecasts is not None:
             settle(piece, self.system, actual, planned, solution.values)
         if self.checkpoint:
@@ -66,10 +66,10 @@ class Run:
 
     def _build(self, time: Window, forecasts: list[Forecast] | None) -> tuple[Program, Program, Edits | None]:
         # The actual series come first, so that what is computed once for the run never sees a forecast.
-        actual = planned = self.walker.build(time, self.steering)
+        actual = planned = self.walker.build(time, self.terminal_values)
         if forecasts:
             with applied(self.system, time, forecasts):
-                planned = self.walker.build(time, self.steering, changed=True)
+                planned = self.walker.build(time, self.terminal_values, changed=True)
         if not (self.hook or self.solver.needs_pyomo):
             return actual, planned, None
         model = WindowModel(planned)

@@ -6,8 +6,8 @@ from energygraph.algebra.linear import Floats
 from energygraph.algebra.program import Program, describe_key
 from energygraph.algebra.window import Table
 from energygraph.graph.snapshot import Snapshot
-from energygraph.results.harvest import CUSTOM, cost_tables, kept_part
 from energygraph.results.record import DEVIATIONS, DUAL, SETTLED_COSTS, STEP_COSTS, Piece
+from energygraph.results.solution_tables import CUSTOM, cost_tables, kept_part
 
 _NEGLIGIBLE = 1e-6
 
@@ -19,7 +19,7 @@ def settle(piece: Piece, system: Snapshot, actual: Program, planned: Program, so
     """
     values = _in_columns_of(actual, planned, solution)
     piece.outcome.warnings += _broken_rows(actual, values)
-    flows = actual.variables["flows.flow"]
+    [flows] = (actual.variables[name] for name in actual.published_to("_flows"))
     plan = flows.read(values)
     shift = np.clip(plan, flows.read(actual.problem.lower), flows.read(actual.problem.upper)) - plan
     shift[abs(shift) < _NEGLIGIBLE] = 0
@@ -52,10 +52,10 @@ def _in_columns_of(actual: Program, planned: Program, solution: Floats) -> Float
 
 
 def _imbalance(piece: Piece, system: Snapshot, deviations: Table) -> Table:
-    duals = piece.tables.get(DUAL + "buses.balance")
-    if duals is None and deviations.keys:
+    duals = [piece.tables.get(DUAL + name) for name, table in piece.published.items() if table == "prices"]
+    if not any(duals) and deviations.keys:
         piece.outcome.warnings.append("there are no prices, so settled_costs leaves out the cost of deviations")
-    prices = dict(zip(duals.keys, duals.values, strict=True)) if duals else {}
+    prices = {key: row for table in duals if table for key, row in zip(table.keys, table.values, strict=True)}
     amounts = np.zeros_like(deviations.values)
     for row, key in enumerate(deviations.keys):
         amounts[row] = deviations.values[row] * (prices.get(key[:1], 0.0) - prices.get(key[1:], 0.0))
@@ -69,7 +69,9 @@ def _broken_rows(actual: Program, values: Floats) -> list[str]:
     row_miss = np.maximum(problem.row_lower - activity, activity - problem.row_upper) / (1 + abs(activity))
     column_miss = np.maximum(problem.lower - values, values - problem.upper)
     checks = [(family, row_miss) for family in actual.rows.values()]
-    checks += [(family, column_miss) for name, family in actual.variables.items() if name != "flows.flow"]
+    checks += [
+        (family, column_miss) for name, family in actual.variables.items() if actual.published.get(name) != "_flows"
+    ]
     found = []
     for family, miss in checks:
         broken = (family.read(miss)[:, : time.kept_stop - time.start] > 10 * _NEGLIGIBLE).any(axis=1)

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from energygraph.algebra.bridge.edits import Edits
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import TIMELESS, Problem
 from energygraph.algebra.program import Program, describe_key
+from energygraph.algebra.pyomo_views.edits import Edits
 from energygraph.errors import EnergyGraphError, InfeasibleError
-from energygraph.solvers.integer import solve_integer
-from energygraph.solvers.linear import LinearSolver
+from energygraph.solvers.lp.method_choice import LinearSolver
+from energygraph.solvers.milp.search import solve_integer
 from energygraph.solvers.nonlinear.ranges import within_reach
-from energygraph.solvers.nonlinear.runaway import far_out
+from energygraph.solvers.nonlinear.unboundedness import asymptotic_problem
 from energygraph.solvers.settings import Settings
 
 _SHOWN = 5
@@ -38,7 +38,7 @@ class Diagnosis:
 
     def of_unboundedness(self) -> str:
         """Names the columns that move along a ray on which costs fall."""
-        problem = far_out(self.problem)
+        problem = asymptotic_problem(self.problem)
         bounds = {name: getattr(problem, name) for name in ("lower", "upper", "row_lower", "row_upper")}
         cone: dict[str, Any] = {
             name: np.where(np.isfinite(bound), 0.0, bound if "row" in name else np.sign(bound))
@@ -58,7 +58,7 @@ class Diagnosis:
         )
 
     def _nonlinear_conflict(self) -> str:
-        """Cash flows are in no row, so they are never the cause."""
+        """A term that is only a cost is in no row, and so never the cause."""
         problem = self.problem
         names = [term.description for term in problem.polynomials if np.isin(term.result, problem.matrix.indices).any()]
         listed = ", ".join(_some(names, len(names), _SHOWN))
@@ -79,9 +79,9 @@ class Diagnosis:
         for family in self.program.rows.values():
             speaking[family.start : family.start + family.count] = family.complaints is not None
         step = problem.row_steps()
-        # Among equal explanations, prefer the place of a fixed demand, and the latest time.
-        has_demand = abs(problem.matrix) @ np.maximum(problem.lower, 0) > 0
-        weights = 1.002 - 0.001 * has_demand - 0.0005 * step / len(self.program.time)
+        # Among equal explanations, prefer a row with a column that cannot be 0, and the latest time.
+        is_forced = abs(problem.matrix) @ np.maximum(problem.lower, 0) > 0
+        weights = 1.002 - 0.001 * is_forced - 0.0005 * step / len(self.program.time)
         try:
             gaps, duals = _violation(problem, np.where(speaking, weights, np.inf), self.settings)
         except InfeasibleError:

@@ -17,19 +17,19 @@ import numpy as np
 import pandas as pd
 
 from energygraph.arguments import as_path
+from energygraph.atomic_writes import recover, write_file, write_folder
 from energygraph.errors import InputError
 from energygraph.graph.values import describe
-from energygraph.io.atomic import recover, write_file, write_folder
 from energygraph.io.solutions.files import load_results
 from energygraph.io.tables.text import for_csv
 from energygraph.results.results import Results
 from energygraph.rolling.fingerprint import fingerprint
-from energygraph.rolling.head import new_head, read_head
+from energygraph.rolling.format_version import format_header, read_format_header
 from energygraph.sweeps.job import IDENTITY_DIGITS
 from energygraph.sweeps.scenarios import Parameters
 
 KIND, VERSION = "sweep", 1
-_HEAD, _TABLE, _NEVER_REUSED = "sweep.json", "scenarios.csv", "latest"
+_HEADER_FILE, _TABLE, _NEVER_REUSED = "sweep.json", "scenarios.csv", "latest"
 _PARAMETER_DIGITS, _LONGEST_TEXT = 12, 3000
 _SCENARIO = re.compile(rf"scenario-([0-9a-f]{{{_PARAMETER_DIGITS}}})-([0-9a-f]{{{IDENTITY_DIGITS}}})")
 
@@ -72,11 +72,11 @@ class Folder:
     def _open(self) -> None:
         if self.path.is_dir():
             recover(self.path)
-        head = self.path / _HEAD
+        head = self.path / _HEADER_FILE
         if not head.exists():
             with write_folder(self.path, our_files=lambda _: None) as draft:
-                (draft / _HEAD).write_text(json.dumps(new_head(KIND, VERSION)))
-        read_head(head, KIND, VERSION)
+                (draft / _HEADER_FILE).write_text(json.dumps(format_header(KIND, VERSION)))
+        read_format_header(head, KIND, VERSION)
 
 
 def key_of(parameters: Parameters) -> str:

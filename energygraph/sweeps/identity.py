@@ -52,12 +52,14 @@ def _of_model(model: Model) -> str | None:
 def _of_rolling(run: RollingHorizon) -> str | None:
     if run._hook is not None:
         return None  # what it adds to a window can depend on the plan of the windows before
-    system, steering, forecasts = run._walker.system, run._steering, []
+    system, terminal_values, forecasts = run._walker.system, run._terminal_values, []
     for span in run._spans if run._forecast else ():
         window = Window(system.time, *span, History())
         given = read_forecasts(system, window, run._forecast(window))  # type: ignore[misc]
         forecasts.append(fingerprint([(item.key, item.field, item.values) for item in given]))
-    return fingerprint(_of_system(system, run._spans), run._spans, steering.values, steering.targets, forecasts)
+    return fingerprint(
+        _of_system(system, run._spans), run._spans, terminal_values.values, terminal_values.targets, forecasts
+    )
 
 
 def _time(time: TimeAxis) -> tuple[Any, ...]:

@@ -14,8 +14,8 @@ import tracemalloc
 import numpy as np
 
 import energygraph as eg
-from tests.demand_response.fleet import fleet
-from tests.demand_response.units import FORMULATIONS, buying, unit_from
+from tests.blocks.demand_response.fleet import fleet
+from tests.blocks.demand_response.units import FORMULATIONS, buying, unit_from
 
 
 def seconds_to_build(system):

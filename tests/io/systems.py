@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 import energygraph as eg
+from energygraph.graph.field_checks import EDGES, rules_of
 from energygraph.graph.part import Item, Part
-from energygraph.graph.rules import EDGES, rules_of
 from energygraph.graph.system import snapshot_of
 from energygraph.io.systems.schema import built_in, current_schema, default_of
 from energygraph.markets.template import Template

@@ -7,7 +7,7 @@ import pytest
 
 import energygraph as eg
 from energygraph import plot
-from energygraph.plot.sketch import THINNEST, WIDEST
+from energygraph.plot.topology_elements import THINNEST, WIDEST
 from tests.plot.reading import drawn, legend_is_whole, legend_of, written_texts
 from tests.plot.systems import sink, source, system_of
 

@@ -8,8 +8,8 @@ import pytest
 
 import energygraph as eg
 from energygraph import plot
-from energygraph.plot.families import joint_name
-from energygraph.plot.layers import layer_numbers
+from energygraph.plot.label_patterns import joint_name
+from energygraph.plot.layer_assignment import layer_numbers
 from tests.plot.reading import drawn, label_faults, labels, legend_is_whole, legend_of, written_texts
 from tests.plot.systems import chain, converter, ring, sectors, sink, source, star, system_of, tangle, zones
 

@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 
 import energygraph as eg
+from tests.blocks.demand_response.units import unit_from
 from tests.building import market, plant, solve
-from tests.demand_response.units import unit_from
 from tests.reference.shared import case_file, every_case
 
 CONTENT = case_file("demand-response.json")

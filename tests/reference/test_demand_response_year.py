@@ -7,9 +7,9 @@ import pytest
 from pytest import approx
 
 import energygraph as eg
-from tests.demand_response.fleet import fleet
-from tests.demand_response.plain_model import PlainModel
-from tests.demand_response.units import FORMULATIONS, unit_from
+from tests.blocks.demand_response.fleet import fleet
+from tests.blocks.demand_response.plain_model import PlainModel
+from tests.blocks.demand_response.units import FORMULATIONS, unit_from
 from tests.reference.germany import germany
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:demand response .* raises and lowers")]

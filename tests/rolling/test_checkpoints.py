@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import energygraph as eg
-from energygraph.solvers.route import Solver
+from energygraph.solvers.pipeline import Solver
 from tests.building import exchange, market, plant, quietly, solve, store
 from tests.random_systems import random_system
 from tests.rolling.test_seams import assert_feasible_in_one_piece

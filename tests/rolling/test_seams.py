@@ -5,8 +5,8 @@ from pytest import approx
 
 import energygraph as eg
 from tests.building import exchange, market, output, plant, quietly, roll, solve, store
+from tests.installed_solvers import with_each_solver
 from tests.random_systems import random_system
-from tests.solvers import with_each_solver
 
 
 def kept_steps(system, window, overlap=0, **options):

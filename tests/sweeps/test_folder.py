@@ -20,7 +20,7 @@ def kept(build, out, scenarios=({},), **options):
 
 
 def forbid_solving(monkeypatch):
-    monkeypatch.setattr("energygraph.solvers.route.Solver.solve", lambda *_: pytest.fail("solved again"))
+    monkeypatch.setattr("energygraph.solvers.pipeline.Solver.solve", lambda *_: pytest.fail("solved again"))
 
 
 def test_only_new_scenarios_are_solved_and_measures_are_taken_anew(tmp_path, monkeypatch):

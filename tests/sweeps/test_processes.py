@@ -107,7 +107,7 @@ def test_a_pool_that_forks_after_a_solve_on_two_threads_does_not_hang(tmp_path):
 
 
 @pytest.mark.slow
-def test_ctrl_c_ends_the_workers_and_loses_nothing(tmp_path):
+def test_ctrl_c_ends_the_workers_and_loses_nothing(tmp_path, ctrl_c):
     scenarios = [{"signals": str(tmp_path), "cost": cost, "hold": cost == 2} for cost in (1, 2, 3)]
     code = f"""
 try:

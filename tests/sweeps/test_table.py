@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import energygraph as eg
-from energygraph.solvers import through_pyomo
+from energygraph.solvers.interfaces import pyomo_solvers
 from tests.sweeps.variants import by_hand, in_any_form, merit_order
 
 
@@ -67,7 +67,7 @@ def test_threads_take_turns_in_pyomo(monkeypatch):
         crowds.append(len(inside))
         raise eg.SolverError(inside.pop())
 
-    monkeypatch.setattr(through_pyomo, "_find", find)
+    monkeypatch.setattr(pyomo_solvers, "_find", find)
     with ThreadPoolExecutor(4) as threads, pytest.warns(eg.EnergyGraphWarning, match="4 of 4"):
         eg.sweep(merit_order, [{}] * 4, executor=threads, solver="cbc")
     assert crowds == [1] * 4

@@ -14,6 +14,9 @@ def build(block: Block, units: Members) -> None:
     add_load(block, units, increase, decrease, shed)
     add_energy_owed(block, units, increase, decrease)
     add_costs(block, units, increase, decrease, shed)
+    for name in ("baseline", "increase", "decrease", "shed", "owed"):
+        block.publish(name, f"_{name}")
+    block.publish("loss", "_shifting_loss")
 
 
 def add_changes(block: Block, units: Members) -> tuple[Quantity, Quantity, Quantity]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from energygraph.algebra.linear import Floats, stretch
+from energygraph.algebra.linear import Floats, broadcast
 from energygraph.blocks.block import Block
 from energygraph.blocks.demand_response.terms import budget, common, formulated, full_power, in_steps, settle
 from energygraph.blocks.members import Members
@@ -73,7 +73,7 @@ def _by_day(block: Block, nodes: Members, field: str, combine: np.ufunc) -> Floa
     steps, per_day = len(block.time.run), int(in_steps(block, HOURS_PER_DAY))
 
     def of_each_day() -> Floats:
-        values = stretch(nodes.over_run().get(field), (len(nodes), steps))
+        values = broadcast(nodes.over_run().get(field), (len(nodes), steps))
         return combine.reduceat(values, np.arange(0, steps, per_day), axis=1)
 
     return block.time.once(f"tud.{field}", of_each_day)[:, block.time.steps // per_day]

@@ -4,14 +4,14 @@ Only ``read_series`` is public. The rest is the table reader on which the file f
 
 **Opening**
 
-``read_table(path, *, sheet=None, expected=(), encoding=None, decimal=None) -> Table``
+``read_table(path, *, sheet=None, expected=(), encoding=None, decimal=None) -> CellTable``
     A CSV file or one sheet of a workbook, told apart by content. Pass the column names that may occur as
     ``expected``: they settle which row is the header, and none of them has to be there.
 ``Workbook(path)``
     A context manager that opens a workbook once: ``.sheets`` (the names) and
-    ``.table(sheet, *, expected=(), decimal=None) -> Table``.
+    ``.table(sheet, *, expected=(), decimal=None) -> CellTable``.
 
-**A Table** holds text. Title lines, empty rows and empty unnamed columns are gone; a header alone gives no rows,
+**A CellTable** holds text. Title lines, empty rows and empty unnamed columns are gone; a header alone gives no rows,
 and a file or sheet with nothing in it raises.
 
 ``.names``, ``.rows``, ``len(table)``
@@ -27,7 +27,7 @@ and a file or sheet with nothing in it raises.
 ``.numbers(column, *, blank=None) -> numpy.ndarray``, ``.number(position, column) -> float``
     Floats; the output of ``repr`` comes back exactly, and so does ``inf``. Empty cells become ``blank``, or raise if
     that is None; ``NaN``, ``NA`` and ``-`` always raise.
-``.take(positions) -> Table``
+``.take(positions) -> CellTable``
     Some of the rows (by position or mask), with their row numbers and the whole file's decimal mark. For a column
     that mixes numbers and words, sort the cells with ``is_number(text)`` and convert ``take(mask)``.
 ``.error(cause, *, position=None, column=None) -> InputError``
@@ -43,7 +43,7 @@ from energygraph.io.reading.files import read_table
 from energygraph.io.reading.header import match_name
 from energygraph.io.reading.numbers import is_number
 from energygraph.io.reading.series import read_series
-from energygraph.io.reading.table import Table
+from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.workbook import Workbook
 
-__all__ = ["Table", "Workbook", "is_number", "match_name", "read_series", "read_table"]
+__all__ = ["CellTable", "Workbook", "is_number", "match_name", "read_series", "read_table"]

@@ -9,7 +9,7 @@ from energygraph.errors import InputError
 from energygraph.io.reading import limits
 from energygraph.io.reading.decoding import decode
 from energygraph.io.reading.delimited import split_rows
-from energygraph.io.reading.table import Table
+from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.workbook import Workbook
 
 _ZIP = b"PK\x03\x04"
@@ -22,7 +22,7 @@ def read_table(
     expected: Collection[str] = (),
     encoding: str | None = None,
     decimal: str | None = None,
-) -> Table:
+) -> CellTable:
     """The table in a CSV file, or in one sheet of a workbook."""
     file = as_path(path)
     text = _read_text(file, encoding)
@@ -34,7 +34,7 @@ def read_table(
     if sheet is not None:
         raise InputError(f"{file}: sheet= is for workbooks, and this is a text file")
     records, delimiter = split_rows(text, str(file), expected)
-    return Table(str(file), records, delimiter=delimiter, expected=expected, decimal=decimal)
+    return CellTable(str(file), records, delimiter=delimiter, expected=expected, decimal=decimal)
 
 
 def _read_text(file: Path, encoding: str | None) -> str | None:

@@ -9,7 +9,7 @@ import numpy as np
 from energygraph.io.reading.cells import listed, shown
 from energygraph.io.reading.clock import Zone
 from energygraph.io.reading.numbers import is_missing, is_number
-from energygraph.io.reading.table import Table
+from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.timestamps import Stamps, is_date_alone, is_range, is_time_of_day, is_timestamp, to_stamps
 
 _ENDING = re.compile(
@@ -37,7 +37,7 @@ class Layout:
     value: str | None = None
     others: tuple[str, ...] = ()
 
-    def current(self, table: Table) -> Table:
+    def current(self, table: CellTable) -> CellTable:
         """The rows that count: all but a row of units below the header."""
         if len(table) < 2:
             return table
@@ -46,7 +46,7 @@ class Layout:
         units = is_missing(stamp) and not any(map(is_number, first)) and not all(map(is_missing, first))
         return table.take(np.arange(1, len(table))) if units else table
 
-    def cells(self, table: Table) -> list[str]:
+    def cells(self, table: CellTable) -> list[str]:
         dates = table.text(self.time)
         if self.time_of_day is None:
             return dates
@@ -55,16 +55,16 @@ class Layout:
             raise table.error("the time of day is missing", position=times.index(""), column=self.time_of_day)
         return [f"{_MIDNIGHT.sub('', date)} {time}" for date, time in zip(dates, times, strict=True)]
 
-    def stamps(self, table: Table, dayfirst: bool | None) -> Stamps:
+    def stamps(self, table: CellTable, dayfirst: bool | None) -> Stamps:
         with table.locating(self.time):
             return to_stamps(self.cells(table), dayfirst=dayfirst, usual_dayfirst=self.usual_dayfirst)
 
-    def repeated(self, table: Table) -> np.ndarray | None:
+    def repeated(self, table: CellTable) -> np.ndarray | None:
         """Which rows lie in the second pass through an hour, if the file marks them."""
         return None
 
 
-def columns_of(table: Table, is_kind: Callable[[str], bool]) -> list[str]:
+def columns_of(table: CellTable, is_kind: Callable[[str], bool]) -> list[str]:
     """The columns in which at least half of the first cells that hold anything are of a kind."""
     names = []
     for position, name in enumerate(table.names):
@@ -74,7 +74,7 @@ def columns_of(table: Table, is_kind: Callable[[str], bool]) -> list[str]:
     return names
 
 
-def plain_layout(table: Table, time: str | None) -> Layout:
+def plain_layout(table: CellTable, time: str | None) -> Layout:
     """The layout of a file of no known publisher."""
     name = _time_column(table) if time is None else table.require(time)
     if is_timestamp(name):
@@ -92,7 +92,7 @@ def _is_end(name: str) -> bool:
     return _ENDING.search(name) is not None and not re.search("start|begin|von", name, re.IGNORECASE)
 
 
-def _time_column(table: Table) -> str:
+def _time_column(table: CellTable) -> str:
     names = columns_of(table, is_timestamp)
     if not names:
         # Reading the first column gives the error that says what is wrong with it.
@@ -106,7 +106,7 @@ def _time_column(table: Table) -> str:
     return changing[0]
 
 
-def value_columns(table: Table, layout: Layout) -> list[str]:
+def value_columns(table: CellTable, layout: Layout) -> list[str]:
     """The columns that may be the series."""
     taken = {table.find(name) for name in (layout.time, layout.time_of_day, layout.item, *layout.others) if name}
     rest = [name for name in table.names if name.strip() and name not in taken]

@@ -9,7 +9,7 @@ import pandas as pd
 from energygraph.io.reading.cells import shown
 from energygraph.io.reading.header import fold
 from energygraph.io.reading.layout import Layout
-from energygraph.io.reading.table import Table
+from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.timestamps import Stamps
 
 _EUROPEAN_ZONES = {
@@ -22,16 +22,16 @@ _ERCOT_FLAGS = ("DSTFlag", "Repeated Hour Flag")
 _YES_NO = {"y": True, "true": True, "1": True, "n": False, "false": False, "0": False}
 
 
-def publisher_layout(table: Table) -> Layout | None:
+def publisher_layout(table: CellTable) -> Layout | None:
     """The layout of the publisher whose header this is, if any."""
     return _ercot(table) or _pjm(table) or _aemo(table) or _entsoe(table) or _smard(table)
 
 
-def _first(table: Table, *names: str) -> str | None:
+def _first(table: CellTable, *names: str) -> str | None:
     return next(filter(None, map(table.find, names)), None)
 
 
-def _flags(table: Table, column: str) -> np.ndarray:
+def _flags(table: CellTable, column: str) -> np.ndarray:
     cells = table.text(column)
     for position, cell in enumerate(cells):
         if cell.lower() not in _YES_NO:
@@ -42,7 +42,7 @@ def _flags(table: Table, column: str) -> np.ndarray:
 class _Ercot(Layout):
     """Hours are numbered 1 to 24 by their end on the clock, and a flag marks the one that is repeated."""
 
-    def stamps(self, table: Table, dayfirst: bool | None) -> Stamps:
+    def stamps(self, table: CellTable, dayfirst: bool | None) -> Stamps:
         days = super().stamps(table, dayfirst).clock
         hour, quarter = self.others[:2]
         minutes = 60 * self._count(table, hour, 24)
@@ -50,12 +50,12 @@ class _Ercot(Layout):
             minutes += 15 * self._count(table, quarter, 4)
         return Stamps(days + pd.to_timedelta(minutes, unit="min"))
 
-    def repeated(self, table: Table) -> np.ndarray | None:
+    def repeated(self, table: CellTable) -> np.ndarray | None:
         flag = _first(table, *_ERCOT_FLAGS)
         return _flags(table, flag) if flag else None
 
     @staticmethod
-    def _count(table: Table, column: str, last: int) -> np.ndarray:
+    def _count(table: CellTable, column: str, last: int) -> np.ndarray:
         """How many periods come before the one that each cell numbers."""
         counts = []
         for position, cell in enumerate(table.text(column)):
@@ -66,7 +66,7 @@ class _Ercot(Layout):
         return np.array(counts)
 
 
-def _ercot(table: Table) -> Layout | None:
+def _ercot(table: CellTable) -> Layout | None:
     hour = _first(table, "HourEnding", "DeliveryHour")
     item = _first(table, "SettlementPoint", "SettlementPointName", "AncillaryType")
     if not (hour and table.find("DeliveryDate") and (item or _first(table, *_ERCOT_FLAGS))):
@@ -78,11 +78,11 @@ def _ercot(table: Table) -> Layout | None:
 class _Pjm(Layout):
     """Prices that were corrected stay in the file, marked as not current."""
 
-    def current(self, table: Table) -> Table:
+    def current(self, table: CellTable) -> CellTable:
         return table.take(_flags(table, "row_is_current")) if table.find("row_is_current") else table
 
 
-def _pjm(table: Table) -> Layout | None:
+def _pjm(table: CellTable) -> Layout | None:
     time = _first(table, "datetime_beginning_utc", "datetime_beginning_ept")
     if not time or not _first(table, "datetime_beginning_ept", "pnode_name", "pnode_id"):
         return None
@@ -98,7 +98,7 @@ def _pjm(table: Table) -> Layout | None:
     )
 
 
-def _aemo(table: Table) -> Layout | None:
+def _aemo(table: CellTable) -> Layout | None:
     item = _first(table, "REGION", "REGIONID")
     if not (item and table.find("SETTLEMENTDATE") and _first(table, "RRP", "TOTALDEMAND")):
         return None
@@ -108,11 +108,11 @@ def _aemo(table: Table) -> Layout | None:
 class _Entsoe(Layout):
     """Around a change of the clocks, stamps may carry the name of the season's time."""
 
-    def cells(self, table: Table) -> list[str]:
+    def cells(self, table: CellTable) -> list[str]:
         return [re.sub(r" ?\([CEW]ES?T\)", "", cell) for cell in table.text(self.time)]
 
 
-def _entsoe(table: Table) -> Layout | None:
+def _entsoe(table: CellTable) -> Layout | None:
     for label, zone in _EUROPEAN_ZONES.items():
         # Anybody may call a column "Time (UTC)", so that name proves nothing.
         if time := _first(table, f"MTU ({label})", *([] if zone == "UTC" else [f"Time ({label})"])):
@@ -121,7 +121,7 @@ def _entsoe(table: Table) -> Layout | None:
     return None
 
 
-def _smard(table: Table) -> Layout | None:
+def _smard(table: CellTable) -> Layout | None:
     if not (table.find("Datum von") and table.find("Datum bis")):
         return None
     if table.delimiter == ";":

@@ -7,11 +7,13 @@ from energygraph.io.reading.cells import listed
 from energygraph.io.reading.header import fold, match_name
 from energygraph.io.reading.layout import Layout, columns_of, value_columns
 from energygraph.io.reading.numbers import is_number
-from energygraph.io.reading.table import Table
+from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.timestamps import is_time_of_day, is_timestamp
 
 
-def select(table: Table, layout: Layout, column: str | None, where: Mapping[str, object]) -> tuple[Table, str, str]:
+def select(
+    table: CellTable, layout: Layout, column: str | None, where: Mapping[str, object]
+) -> tuple[CellTable, str, str]:
     """The rows of one series, the column of its values, and its name."""
     for name, item in where.items():
         table = _rows_of(table, name, str(item))
@@ -39,13 +41,13 @@ def select(table: Table, layout: Layout, column: str | None, where: Mapping[str,
     return table, value, name_of_item or value.strip()
 
 
-def _without_unit(table: Table, column: str) -> str | None:
+def _without_unit(table: CellTable, column: str) -> str | None:
     """The one column whose name is ``column`` followed by a unit in square brackets."""
     matches = [name for name in table.names if fold(name).startswith(fold(column) + "[")]
     return matches[0] if len(matches) == 1 else None
 
 
-def _rows_of(table: Table, column: str, item: str) -> Table:
+def _rows_of(table: CellTable, column: str, item: str) -> CellTable:
     cells = table.text(column)
     distinct = list(dict.fromkeys(cells))
     matches = match_name(item, distinct)
@@ -55,7 +57,7 @@ def _rows_of(table: Table, column: str, item: str) -> Table:
     return table.take([cell == matches[0] for cell in cells])
 
 
-def _item_columns(table: Table, layout: Layout) -> list[str]:
+def _item_columns(table: CellTable, layout: Layout) -> list[str]:
     """The columns of labels."""
     labels = columns_of(table, lambda cell: not (is_number(cell) or is_timestamp(cell) or is_time_of_day(cell)))
     known = [layout.item] if layout.item else []
@@ -63,7 +65,7 @@ def _item_columns(table: Table, layout: Layout) -> list[str]:
     return known + [name for name in labels if name not in times and name not in known]
 
 
-def _require_one_item(table: Table, layout: Layout, items: list[str], *, column_is_free: bool) -> None:
+def _require_one_item(table: CellTable, layout: Layout, items: list[str], *, column_is_free: bool) -> None:
     times = layout.cells(table) if items else []
     for name in items:
         cells = table.text(name)

@@ -14,7 +14,7 @@ from energygraph.io.reading.layout import Layout, plain_layout
 from energygraph.io.reading.numbers import is_missing
 from energygraph.io.reading.publishers import publisher_layout
 from energygraph.io.reading.selection import select
-from energygraph.io.reading.table import Table
+from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.timestamps import Stamps
 
 
@@ -80,7 +80,7 @@ def _check_options(where: object, stamps: object, dayfirst: object, uneven: obje
             raise InputError(f"{option} must be True or False, not {choice!r}")
 
 
-def _layout(table: Table, time: str | None, stamps: str | None) -> Layout:
+def _layout(table: CellTable, time: str | None, stamps: str | None) -> Layout:
     layout = publisher_layout(table)
     if layout is None:
         layout = plain_layout(table, None if time is None else str(time))
@@ -94,8 +94,8 @@ def _layout(table: Table, time: str | None, stamps: str | None) -> Layout:
 
 
 def _instants(
-    table: Table, layout: Layout, value: str, zone: Zone | None, dayfirst: bool | None
-) -> tuple[Table, pd.DatetimeIndex]:
+    table: CellTable, layout: Layout, value: str, zone: Zone | None, dayfirst: bool | None
+) -> tuple[CellTable, pd.DatetimeIndex]:
     """The time of each row, without the empty rows that stand for a skipped hour."""
     stamps = layout.stamps(table, dayfirst)
     if zone is not None and stamps.offsets is None:

@@ -16,7 +16,7 @@ from energygraph.io.reading.header import find_header, match_name
 from energygraph.io.reading.numbers import MARKS, is_number, marks_shown, to_numbers
 
 
-class Table:
+class CellTable:
     """The cells below a header; see :mod:`energygraph.io.reading`. ``delimiter`` is None for a sheet."""
 
     def __init__(
@@ -99,7 +99,7 @@ class Table:
         cells = self._cells[:, [self._positions[name] for name in columns]]
         self._proven_marks = cache(lambda: marks_shown([list(filter(is_number, cells.ravel()))]))
 
-    def take(self, positions: Sequence[int] | Sequence[bool] | np.ndarray) -> "Table":
+    def take(self, positions: Sequence[int] | Sequence[bool] | np.ndarray) -> "CellTable":
         chosen = np.asarray(positions) if len(positions) else np.empty(0, int)
         part = copy(self)
         part.rows, part._cells = self.rows[chosen], self._cells[chosen]

@@ -17,7 +17,7 @@ from energygraph.io.reading import limits
 from energygraph.io.reading.cells import Record, StoredNumber, Unreadable, listed
 from energygraph.io.reading.header import match_name
 from energygraph.io.reading.numbers import is_number
-from energygraph.io.reading.table import Table
+from energygraph.io.reading.table import CellTable
 
 _FORMULA = re.compile(rb"[<:]f[ >/]")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
@@ -47,13 +47,15 @@ class Workbook:
     def __exit__(self, *_: object) -> None:
         self._open_files.close()
 
-    def table(self, sheet: str | None = None, *, expected: Collection[str] = (), decimal: str | None = None) -> Table:
+    def table(
+        self, sheet: str | None = None, *, expected: Collection[str] = (), decimal: str | None = None
+    ) -> CellTable:
         """One sheet; without a name, the only visible one that holds more than notes."""
         with self._reading():
             name = self._only_sheet() if sheet is None else self._named_sheet(sheet)
             records = list(self._records(name))
             self._fill_merged(name, dict(records))
-        return Table(self._source(name), records, delimiter=None, expected=expected, decimal=decimal)
+        return CellTable(self._source(name), records, delimiter=None, expected=expected, decimal=decimal)
 
     def is_empty(self, sheet: str) -> bool:
         with self._reading():

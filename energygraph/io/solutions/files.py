@@ -7,8 +7,8 @@ from energygraph.io.solutions.record import MEMBERS, RECORD_TABLES, ROLLING, rea
 from energygraph.io.solutions.reports import report_sheets
 from energygraph.io.tables.faults import Faults
 from energygraph.io.tables.saving import save_tables
-from energygraph.io.tables.settings import RESULTS, Settings
-from energygraph.io.tables.store import open_store
+from energygraph.io.tables.settings import RESULTS, SavedSettings
+from energygraph.io.tables.table_set import open_table_set
 from energygraph.io.tables.times import time_settings
 from energygraph.results.record import Record
 from energygraph.results.results import Results
@@ -31,12 +31,12 @@ def load_results(path: str | PathLike[str]) -> Results:
 
     :raises InputError: If they are missing, damaged or of a newer version.
     """
-    with open_store(path) as store:
-        settings = Settings(store, Faults())
+    with open_table_set(path) as table_set:
+        settings = SavedSettings(table_set, Faults())
         settings.check_format(RESULTS)
         if not settings.is_of(RESULTS):
             raise settings.error("format", f"these are not saved results, whose setting 'format' is {RESULTS!r}")
-        record = read_record(store, settings)
+        record = read_record(table_set, settings)
         results = Results(record)
         if settings.number("members") != sum(len(table.keys) for table in record.tables.values()):
             raise settings.error("members", f"{MEMBERS} has another number of members, so it was changed or cut short")

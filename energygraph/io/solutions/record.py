@@ -2,6 +2,7 @@
 
 ``record.members`` has a row for each member of each quantity. Its ``values`` is a number if that never changes, else
 the name of a column of ``record.by_step`` or ``record.by_window``. Members with equal values share a column.
+``record.published`` says which result table a quantity belongs to; release 1.0 did not write it.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,18 +14,20 @@ import numpy as np
 from energygraph.algebra.window import Table as Quantity
 from energygraph.graph import snapshot
 from energygraph.graph.time import TimeAxis
-from energygraph.io.reading import Table, is_number
+from energygraph.io.reading import CellTable, is_number
 from energygraph.io.reading.layout import Layout
-from energygraph.io.tables.settings import Settings
-from energygraph.io.tables.store import Store
+from energygraph.io.tables.settings import SavedSettings
+from energygraph.io.tables.table_set import TableSet
 from energygraph.io.tables.text import Text, quoted, unquoted
 from energygraph.io.tables.times import TIME, read_axis, stamp_cells
 from energygraph.io.tables.writing import Cell, Sheet
+from energygraph.results.first_release import implied_publication
 from energygraph.results.record import Outcome, Record
 
 NODES, WINDOWS, WARNINGS, MEMBERS = "record.nodes", "record.windows", "record.warnings", "record.members"
 BY = {"step": "record.by_step", "window": "record.by_window"}
-RECORD_TABLES = (NODES, WINDOWS, WARNINGS, MEMBERS, *BY.values())
+PUBLISHED = "record.published"
+RECORD_TABLES = (PUBLISHED, NODES, WINDOWS, WARNINGS, MEMBERS, *BY.values())
 ROLLING = "rolling"
 _HEADERS = {
     NODES: ["label", "kind"],
@@ -32,6 +35,7 @@ _HEADERS = {
     WARNINGS: ["window", "text"],
     MEMBERS: ["quantity", "by", "values"],
 }
+_PUBLISHED_HEADER = ["quantity", "table"]
 _NO_MEMBERS = "empty"
 
 
@@ -60,9 +64,10 @@ def record_sheets(record: Record) -> dict[str, Sheet]:
         WINDOWS: [[getattr(outcome, name) for name in _HEADERS[WINDOWS]] for outcome in outcomes],
         WARNINGS: [[number, Text(text)] for number, outcome in enumerate(outcomes) for text in outcome.warnings],
         MEMBERS: list(_member_rows(record, columns)),
+        PUBLISHED: [[Text(name), table] for name, table in record.published.items()],
     }
     keys = [f"key.{number + 1}" for number in range(max(map(len, rows[MEMBERS])) - len(_HEADERS[MEMBERS]))]
-    headers = {**_HEADERS, MEMBERS: _HEADERS[MEMBERS] + keys}
+    headers = {**_HEADERS, MEMBERS: _HEADERS[MEMBERS] + keys, PUBLISHED: _PUBLISHED_HEADER}
     return {
         **{name: Sheet(headers[name], content, len(content)) for name, content in rows.items()},
         BY["step"]: columns["step"].sheet(TIME, stamp_cells(record.time.starts)),
@@ -86,9 +91,9 @@ def _key_cell(label: Any) -> Cell:
     return quoted(label) if is_number(label) else Text(label)
 
 
-def read_record(store: Store, settings: Settings) -> Record:
-    tables = {name: store.require(name, header) for name, header in _HEADERS.items()}
-    by_step, by_window = store.require(BY["step"], [TIME]), store.require(BY["window"], ["window"])
+def read_record(table_set: TableSet, settings: SavedSettings) -> Record:
+    tables = {name: table_set.require(name, header) for name, header in _HEADERS.items()}
+    by_step, by_window = table_set.require(BY["step"], [TIME]), table_set.require(BY["window"], ["window"])
     time = TimeAxis(*read_axis(by_step, Layout(TIME), settings, None))
     outcomes = _outcomes(tables[WINDOWS], tables[WARNINGS])
     if not outcomes or [0, *(one.stop for one in outcomes)] != [*(one.start for one in outcomes), len(time)]:
@@ -99,17 +104,27 @@ def read_record(store: Store, settings: Settings) -> Record:
         raise by_window.error(f"it has {len(by_window)} rows for {len(outcomes)} windows")
     kinds = dict(zip(map(unquoted, tables[NODES].text("label")), tables[NODES].text("kind"), strict=True))
     quantities = _quantities(tables[MEMBERS], {"step": by_step, "window": by_window})
-    ends = {label for key in quantities["flows.flow"].keys for label in key} if "flows.flow" in quantities else set()
-    if ends and not (finite := np.isfinite(quantities["flows.flow"].values)).all():
-        member, step = np.argwhere(~finite)[0].tolist()
-        flow = " -> ".join(map(repr, quantities["flows.flow"].keys[member]))
+    is_rolling = (settings.get(ROLLING) or "").upper() == "TRUE"
+    record = Record(time, kinds, is_rolling, quantities, outcomes, _published(table_set, settings, quantities))
+    flows = record.result("_flows")
+    ends = {label for key in flows.keys for label in key}
+    for member, step in np.argwhere(~np.isfinite(flows.values))[:1].tolist():
+        flow = " -> ".join(map(repr, flows.keys[member]))
         raise by_step.error(f"the flow {flow} is missing or infinite, so the record was changed", position=step)
     if unknown := sorted(ends - set(kinds)):
         raise tables[NODES].error(f"it lacks the node {unknown[0]!r}; is it cut short?")
-    return Record(time, kinds, (settings.get(ROLLING) or "").upper() == "TRUE", quantities, outcomes)
+    return record
 
 
-def _outcomes(windows: Table, warnings: Table) -> list[Outcome]:
+def _published(table_set: TableSet, settings: SavedSettings, quantities: dict[str, Quantity]) -> dict[str, str]:
+    published = implied_publication(quantities)
+    if PUBLISHED in settings.saved_tables():
+        table = table_set.require(PUBLISHED, _PUBLISHED_HEADER)
+        published = dict(zip(map(unquoted, table.text("quantity")), table.text("table"), strict=True)) | published
+    return published
+
+
+def _outcomes(windows: CellTable, warnings: CellTable) -> list[Outcome]:
     for name in ("start", "stop"):
         for position in np.flatnonzero(~np.isfinite(windows.numbers(name))).tolist():
             raise windows.error("this is not the number of a step", position=position, column=name)
@@ -125,7 +140,7 @@ def _outcomes(windows: Table, warnings: Table) -> list[Outcome]:
     return outcomes
 
 
-def _quantities(members: Table, columns: dict[str, Table]) -> dict[str, Quantity]:
+def _quantities(members: CellTable, columns: dict[str, CellTable]) -> dict[str, Quantity]:
     members.judge_marks_by([members.require("values")])
     keys = takewhile(members.find, (f"key.{number}" for number in count(1)))
     headers = [*_HEADERS[MEMBERS], *keys]

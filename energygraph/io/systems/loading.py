@@ -6,10 +6,10 @@ from os import PathLike
 from typing import Any, Literal
 
 from energygraph.errors import InputError, did_you_mean
+from energygraph.graph.field_checks import Rule
 from energygraph.graph.flow import Flow
 from energygraph.graph.nodes import Bus, Node
 from energygraph.graph.part import Item, label_of
-from energygraph.graph.rules import Rule
 from energygraph.graph.snapshot import Key
 from energygraph.graph.system import EnergySystem
 from energygraph.graph.values import Numeric
@@ -18,8 +18,8 @@ from energygraph.io.systems.rows import Row, Rows
 from energygraph.io.systems.series import SeriesReader
 from energygraph.io.systems.values import ValueReader, linked
 from energygraph.io.tables.faults import Faults
-from energygraph.io.tables.settings import SYSTEM, Settings
-from energygraph.io.tables.store import Store, open_store, warn
+from energygraph.io.tables.settings import SYSTEM, SavedSettings
+from energygraph.io.tables.table_set import TableSet, open_table_set, warn
 from energygraph.io.tables.times import TIME, TIME_SETTINGS
 
 _ENDS = Rule("choice", ("source", "target", "both"))
@@ -43,24 +43,24 @@ def load(
     """
     if dayfirst not in (None, True, False):
         raise InputError(f"dayfirst must be True or False, not {dayfirst!r}")
-    with open_store(path, decimal=decimal, encoding=encoding) as store:
-        return _Loader(store, dayfirst).system()
+    with open_table_set(path, decimal=decimal, encoding=encoding) as table_set:
+        return _Loader(table_set, dayfirst).system()
 
 
 class _Loader:
-    def __init__(self, store: Store, dayfirst: bool | None) -> None:
-        self.path, self.schema, self.faults = store.path, schema.current_schema(), Faults()
-        settings = Settings(store, self.faults)
+    def __init__(self, table_set: TableSet, dayfirst: bool | None) -> None:
+        self.path, self.schema, self.faults = table_set.path, schema.current_schema(), Faults()
+        settings = SavedSettings(table_set, self.faults)
         settings.check_format(SYSTEM)
         settings.check_names(TIME_SETTINGS)
-        all_known = store.check_names(self.schema.table_names, ("label", "source"), self.faults)
+        all_known = table_set.check_names(self.schema.table_names, ("label", "source"), self.faults)
         self.series: SeriesReader | None = None
         with self.faults.collecting():
-            self.series = SeriesReader(store.require(schema.SERIES, [TIME]), settings, self.faults, dayfirst)
-        self.rows = Rows(store, self.schema.shapes, self.faults)
-        if all_known and store.find(schema.FLOWS) is None:
+            self.series = SeriesReader(table_set.require(schema.SERIES, [TIME]), settings, self.faults, dayfirst)
+        self.rows = Rows(table_set, self.schema.shapes, self.faults)
+        if all_known and table_set.find(schema.FLOWS) is None:
             all_known = False
-            self.faults.add(store.missing(schema.FLOWS))
+            self.faults.add(table_set.missing(schema.FLOWS))
         #: Whether all nodes and flows were found. If not, faults that may follow from that are left out.
         self.all_found = self.rows.complete and all_known
         self.located: dict[Key, Row] = {}

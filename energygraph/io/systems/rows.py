@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from energygraph.errors import InputError
-from energygraph.io.reading import Table
-from energygraph.io.systems.schema import Shape
+from energygraph.io.reading import CellTable
+from energygraph.io.systems.schema import TableSchema
 from energygraph.io.tables.columns import match_columns, read_columns
 from energygraph.io.tables.faults import Faults
-from energygraph.io.tables.store import Store
+from energygraph.io.tables.table_set import TableSet
 from energygraph.io.tables.text import unquoted
 
 
@@ -17,8 +17,8 @@ from energygraph.io.tables.text import unquoted
 class Row:
     """``cells`` holds the filled cells that nothing has read yet."""
 
-    shape: Shape
-    table: Table
+    shape: TableSchema
+    table: CellTable
     headers: dict[str, str]
     position: int
     key: tuple[str, ...]
@@ -39,23 +39,23 @@ class Row:
 class Rows:
     """The rows of all tables by their keys. ``complete`` is False if a table or a row could not be read."""
 
-    def __init__(self, store: Store, shapes: list[Shape], faults: Faults) -> None:
+    def __init__(self, table_set: TableSet, shapes: list[TableSchema], faults: Faults) -> None:
         self.faults, self.complete = faults, True
         self._rows: dict[str, list[Row]] = {}
         self._entries: dict[str, dict[tuple[str, ...], list[Row]]] = defaultdict(lambda: defaultdict(list))
         for shape in shapes:
             with faults.collecting():
-                self._rows[shape.name] = list(self._read(store, shape))
+                self._rows[shape.name] = list(self._read(table_set, shape))
             self.complete &= shape.name in self._rows
             for row in self.of(shape) if "." in shape.path else ():
                 self._entries[shape.name][row.key].append(row)
 
-    def _read(self, store: Store, shape: Shape) -> Iterator[Row]:
+    def _read(self, table_set: TableSet, shape: TableSchema) -> Iterator[Row]:
         known = [*shape.keys, *shape.columns]
-        names = [name for name in dict.fromkeys([shape.name, shape.path]) if store.find(name)]
+        names = [name for name in dict.fromkeys([shape.name, shape.path]) if table_set.find(name)]
         if len(names) > 1:
-            raise InputError(f"{store.path}: the table {shape.path!r} is there twice, also as {shape.name!r}")
-        table = store.table(names[0], known) if names else None
+            raise InputError(f"{table_set.path}: the table {shape.path!r} is there twice, also as {shape.name!r}")
+        table = table_set.table(names[0], known) if names else None
         if table is None:
             return
         headers = match_columns(table, known, shape.keys, self.faults)
@@ -75,13 +75,13 @@ class Rows:
             else:
                 yield row
 
-    def of(self, shape: Shape) -> list[Row]:
+    def of(self, shape: TableSchema) -> list[Row]:
         return self._rows.get(shape.name, [])
 
-    def has_entries(self, child: Shape, owner: Row) -> bool:
+    def has_entries(self, child: TableSchema, owner: Row) -> bool:
         return owner.place in self._entries[child.name]
 
-    def take_entries(self, child: Shape, owner: Row) -> list[Row]:
+    def take_entries(self, child: TableSchema, owner: Row) -> list[Row]:
         entries = self._entries[child.name].pop(owner.place, [])
         for number, entry in enumerate(entries, 1):
             entry.place = (*entry.key, str(number))

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 
 from energygraph.errors import InputError
+from energygraph.graph.field_checks import Rule, alternative_for
 from energygraph.graph.flow import Flow
 from energygraph.graph.nodes import Node
 from energygraph.graph.part import Part, label_of
-from energygraph.graph.rules import Rule, alternative_for
 from energygraph.graph.snapshot import Key
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.graph.values import describe
 from energygraph.io.systems import schema
-from energygraph.io.systems.schema import Shape
+from energygraph.io.systems.schema import TableSchema
 from energygraph.io.systems.series import SeriesWriter
 from energygraph.io.tables.saving import save_tables
 from energygraph.io.tables.settings import SYSTEM
@@ -36,7 +36,7 @@ def save_system(system: EnergySystem, path: str | PathLike[str]) -> None:
 
 @dataclasses.dataclass
 class _Row:
-    shape: Shape
+    shape: TableSchema
     #: The node or flow that the row belongs to, and the row's place among the entries of that.
     owner: Key
     entries: tuple[int, ...] = ()
@@ -93,7 +93,7 @@ class _Tables:
             if given_at != [schema.usual_end(*(type(self.system[label]) for label in edge))]:
                 row.cells[schema.GIVEN_AT] = "both" if len(set(given_at)) > 1 else given_at[0]
 
-    def _new_row(self, shape: Shape, owner: Key, entries: tuple[int, ...] = ()) -> _Row:
+    def _new_row(self, shape: TableSchema, owner: Key, entries: tuple[int, ...] = ()) -> _Row:
         row = _Row(shape, owner, entries, dict(zip(shape.keys, [*map(Text, owner), *entries], strict=False)))
         self.rows[shape.name].append(row.cells)
         return row

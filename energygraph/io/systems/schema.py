@@ -11,12 +11,12 @@ import zlib
 from collections.abc import Iterator
 from functools import cache
 
+from energygraph.graph.field_checks import EDGES, NODE, Rule, rules_of
 from energygraph.graph.flow import Flow
 from energygraph.graph.limits import TotalLimit
 from energygraph.graph.lines import Connection
 from energygraph.graph.nodes import Bus, Node
 from energygraph.graph.part import Item, Part
-from energygraph.graph.rules import EDGES, NODE, Rule, rules_of
 from energygraph.io.tables.settings import SETTINGS
 
 SERIES, FLOWS = "series", "flows"
@@ -28,14 +28,14 @@ _SHEET_NAME_LENGTH = 31
 
 
 @dataclasses.dataclass
-class Shape:
+class TableSchema:
     """A table: the columns that say whose row it is, and those that may follow, with the kinds of rule of each."""
 
     path: str
     keys: tuple[str, ...]
     columns: dict[str, set[str]] = dataclasses.field(default_factory=dict)
     #: The tables of entries, by the path of the list or mapping.
-    children: dict[str, "Shape"] = dataclasses.field(default_factory=dict)
+    children: dict[str, "TableSchema"] = dataclasses.field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -44,7 +44,7 @@ class Shape:
         table, field = self.path.partition(".")[0], self.path.rpartition(".")[2]
         return f"{f'{table[:12]}.{field}'[: _SHEET_NAME_LENGTH - 5]}.{zlib.crc32(self.path.encode()) % 0x10000:04x}"
 
-    def family(self) -> Iterator["Shape"]:
+    def family(self) -> Iterator["TableSchema"]:
         yield self
         for child in self.children.values():
             yield from child.family()
@@ -52,11 +52,11 @@ class Shape:
 
 @dataclasses.dataclass
 class Schema:
-    items: dict[type[Item], Shape]
-    flows: Shape
+    items: dict[type[Item], TableSchema]
+    flows: TableSchema
 
     @property
-    def shapes(self) -> list[Shape]:
+    def shapes(self) -> list[TableSchema]:
         return [shape for top in (*self.items.values(), self.flows) for shape in top.family()]
 
     @property
@@ -70,11 +70,11 @@ class Schema:
 def current_schema() -> Schema:
     """Buses come first, and the other tables of items in the order of their names."""
     kinds = sorted(built_in(Item), key=lambda kind: (kind is not Bus, _table_name(kind)))
-    items = {kind: Shape(_table_name(kind), ("label",)) for kind in kinds if issubclass(kind, Item)}
+    items = {kind: TableSchema(_table_name(kind), ("label",)) for kind in kinds if issubclass(kind, Item)}
     for kind, shape in items.items():
         _add_fields(shape, kind, "", (kind,))
         shape.columns[ORDER] = {"numeric"}
-    flows = Shape(FLOWS, ("source", "target"))
+    flows = TableSchema(FLOWS, ("source", "target"))
     _add_value(flows, Rule("part", Flow), "", ())
     flows.columns[GIVEN_AT] = {"choice"}
     return Schema(items, flows)
@@ -140,7 +140,7 @@ def tuple_paths(path: str, rule: Rule) -> list[str]:
     return [below(path or "value", str(position + 1)) for position in range(len(rule.detail))]
 
 
-def entry_slots(child: Shape, rule: Rule) -> list[tuple[str, Rule]]:
+def entry_slots(child: TableSchema, rule: Rule) -> list[tuple[str, Rule]]:
     """Path and rule of what a row of entries holds: the entry of a list, or the key and value of a mapping."""
     if rule.kind == "mapping":
         return [("node" if rule.detail[0] == NODE else "key", rule.detail[0]), ("value", rule.detail[1])]
@@ -152,12 +152,12 @@ def _first_names(rule: Rule) -> set[str]:
     return names.union(*(tuple_paths("", option) for option in options(rule) if option.kind == "tuple"))
 
 
-def _add_fields(shape: Shape, kind: type[Part], path: str, outer: tuple[type[Part], ...]) -> None:
+def _add_fields(shape: TableSchema, kind: type[Part], path: str, outer: tuple[type[Part], ...]) -> None:
     for name, rule in stored_fields(kind).items():
         _add_value(shape, rule, below(path, name), outer)
 
 
-def _add_value(shape: Shape, rule: Rule, path: str, outer: tuple[type[Part], ...]) -> None:
+def _add_value(shape: TableSchema, rule: Rule, path: str, outer: tuple[type[Part], ...]) -> None:
     kinds = {option.kind for option in options(rule)} - {"tuple"}
     if kinds:
         shape.columns.setdefault(column_of(path, rule), set()).update(kinds)
@@ -172,7 +172,7 @@ def _add_value(shape: Shape, rule: Rule, path: str, outer: tuple[type[Part], ...
             # The entries of an entry also say which of its owner's entries, counted from 1, they belong to.
             depth = sum(key.startswith("entry") for key in shape.keys) + 1
             keys = shape.keys if "." not in shape.path else (*shape.keys, f"entry_{depth}")
-            child = shape.children.setdefault(path, Shape(f"{shape.path}.{path or 'value'}", keys))
+            child = shape.children.setdefault(path, TableSchema(f"{shape.path}.{path or 'value'}", keys))
             for place, inner in entry_slots(child, option):
                 _add_value(child, inner, place, outer)
 

@@ -9,15 +9,15 @@ import pandas as pd
 
 from energygraph.errors import InputError, did_you_mean
 from energygraph.graph.time import TimeAxis
-from energygraph.io.reading import Table, match_name
+from energygraph.io.reading import CellTable, match_name
 from energygraph.io.reading.cells import listed, shown
 from energygraph.io.reading.header import fold
 from energygraph.io.reading.layout import Layout, plain_layout
 from energygraph.io.reading.timestamps import is_timestamp
 from energygraph.io.tables.columns import read_columns
 from energygraph.io.tables.faults import Faults
-from energygraph.io.tables.settings import Settings
-from energygraph.io.tables.store import NOTE, warn
+from energygraph.io.tables.settings import SavedSettings
+from energygraph.io.tables.table_set import NOTE, warn
 from energygraph.io.tables.times import TIME, read_axis, stamp_cells
 from energygraph.io.tables.writing import Cell, Sheet
 
@@ -67,7 +67,7 @@ class SeriesWriter:
 class SeriesReader:
     """The time axis, which is None if it has a fault, and the series by name."""
 
-    def __init__(self, table: Table, settings: Settings, faults: Faults, dayfirst: bool | None) -> None:
+    def __init__(self, table: CellTable, settings: SavedSettings, faults: Faults, dayfirst: bool | None) -> None:
         closed = len(table) > 1 and table.take([-1]).peek(0)[0].strip().lower() == _END
         self._closing = table.take([-1]) if closed else None
         steps = table.take(np.arange(len(table) - closed))
@@ -105,7 +105,7 @@ class SeriesReader:
             warn(f"{self._steps.source}: nothing uses the series {listed(unused)}; {advice}")
 
 
-def _layout(table: Table) -> Layout:
+def _layout(table: CellTable) -> Layout:
     if table.names[0] == TIME and all(map(is_timestamp, table.peek(0)[:1])) and not _may_be_date(table):
         return Layout(TIME)
     layout = plain_layout(table, None)
@@ -114,6 +114,6 @@ def _layout(table: Table) -> Layout:
     return layout
 
 
-def _may_be_date(table: Table) -> bool:
+def _may_be_date(table: CellTable) -> bool:
     """Whether the first column may hold dates alone, with the time of day in another."""
     return len(set(table.peek(0))) < len(table.peek(0))

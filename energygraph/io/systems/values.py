@@ -6,16 +6,16 @@ from itertools import accumulate
 from typing import Any
 
 from energygraph.errors import InputError, did_you_mean
+from energygraph.graph.field_checks import Rule
 from energygraph.graph.part import Part
-from energygraph.graph.rules import Rule
 from energygraph.graph.values import Numeric
 from energygraph.io.reading import is_number, match_name
 from energygraph.io.reading.cells import shown
 from energygraph.io.reading.numbers import why_not_a_number
 from energygraph.io.systems import schema
+from energygraph.io.systems.cell_keywords import either, words_for
 from energygraph.io.systems.rows import Row, Rows
 from energygraph.io.systems.series import SeriesReader
-from energygraph.io.systems.words import either, words_for
 from energygraph.io.tables.text import unquoted
 
 #: What stands for a value that is not given, and for one that has a fault.
@@ -108,7 +108,7 @@ class ValueReader:
         except InputError as error:
             raise row.error(str(error), path or None) from None
 
-    def _entries(self, row: Row, rule: Rule, child: schema.Shape) -> Any:
+    def _entries(self, row: Row, rule: Rule, child: schema.TableSchema) -> Any:
         slots, entries = schema.entry_slots(child, rule), {}
         for entry in self.rows.take_entries(child, row):
             values = [self.needed(entry, inner, place) for place, inner in slots]
@@ -185,7 +185,7 @@ class ValueReader:
 
 
 def linked(value: Any, nodes: Mapping[str, Any]) -> Any:
-    """The value with nodes in place of their labels, as in a script. Parts are changed in place."""
+    """The value with nodes in place of their labels, as in a script. Subproblems are changed in place."""
     if isinstance(value, _Label):
         return nodes.get(value, str(value))
     if isinstance(value, Part):

@@ -3,22 +3,24 @@
 from collections.abc import Collection
 
 from energygraph.errors import did_you_mean
-from energygraph.io.reading import Table, match_name
+from energygraph.io.reading import CellTable, match_name
 from energygraph.io.reading.cells import listed
 from energygraph.io.tables.faults import Faults
-from energygraph.io.tables.store import NOTE
+from energygraph.io.tables.table_set import NOTE
 
 
-def read_columns(table: Table) -> list[str]:
+def read_columns(table: CellTable) -> list[str]:
     """The header, without columns of notes and without the row numbers that pandas writes."""
     return [name for name in table.names if not name.lstrip().startswith(NOTE) and not _counts_rows(table, name)]
 
 
-def _counts_rows(table: Table, name: str) -> bool:
+def _counts_rows(table: CellTable, name: str) -> bool:
     return not name.strip() and all(cell.isdigit() for cell in table.text(name))
 
 
-def match_columns(table: Table, known: Collection[str], required: Collection[str], faults: Faults) -> dict[str, str]:
+def match_columns(
+    table: CellTable, known: Collection[str], required: Collection[str], faults: Faults
+) -> dict[str, str]:
     """The header of each known column that is there. All others are faults."""
     headers = {}
     for header in read_columns(table):

@@ -6,13 +6,13 @@ from os import PathLike
 from pathlib import Path
 
 from energygraph.arguments import as_path
+from energygraph.atomic_writes import write_file, write_folder
 from energygraph.errors import InputError
-from energygraph.io.atomic import write_file, write_folder
 from energygraph.io.reading import Workbook, match_name
 from energygraph.io.reading.cells import listed
 from energygraph.io.tables.faults import Faults
-from energygraph.io.tables.settings import SETTINGS, Settings, settings_sheet
-from energygraph.io.tables.store import Store, WorkbookStore
+from energygraph.io.tables.settings import SETTINGS, SavedSettings, settings_sheet
+from energygraph.io.tables.table_set import TableSet, WorkbookTableSet
 from energygraph.io.tables.writing import Cell, Sheet, write_csv_files, write_workbook
 
 _OTHER_FILES = (".csv", ".xls", ".xlsm", ".ods", ".json", ".zip", ".pkl", ".pickle", ".nc", ".h5", ".parquet")
@@ -38,10 +38,10 @@ def save_tables(
             write_csv_files(draft, sheets, str(target))
 
 
-def _saved_tables(store: Store, kind: str) -> list[str] | None:
+def _saved_tables(table_set: TableSet, kind: str) -> list[str] | None:
     """None if this is no save of that kind."""
     try:
-        settings = Settings(store, Faults())
+        settings = SavedSettings(table_set, Faults())
     except InputError:
         return None
     if not settings.is_of(kind):
@@ -51,12 +51,14 @@ def _saved_tables(store: Store, kind: str) -> list[str] | None:
 
 
 def _our_files(kind: str, reserved: Collection[str], folder: Path) -> list[str] | None:
-    store = Store(folder)
-    saved = _saved_tables(store, kind)
+    table_set = TableSet(folder)
+    saved = _saved_tables(table_set, kind)
     if saved is None:
         return None
-    ours = [file.name for name, file in store.files.items() if match_name(name, saved)]
-    added = [file.name for name, file in store.files.items() if file.name not in ours and match_name(name, reserved)]
+    ours = [file.name for name, file in table_set.files.items() if match_name(name, saved)]
+    added = [
+        file.name for name, file in table_set.files.items() if file.name not in ours and match_name(name, reserved)
+    ]
     if added:
         raise InputError(f"{folder}: saving would drop the added tables {listed(added)}; move them, or save elsewhere")
     return ours
@@ -68,7 +70,7 @@ def _is_our_workbook(kind: str, file: Path) -> bool:
     except InputError:
         return False
     with book:
-        saved = _saved_tables(WorkbookStore(book), kind)
+        saved = _saved_tables(WorkbookTableSet(book), kind)
         if saved is None:
             return False
         added = [name for name in book.sheets if not match_name(name, saved) and not book.is_empty(name)]

@@ -7,7 +7,7 @@ from energygraph.io.reading import match_name
 from energygraph.io.reading.cells import listed, shown
 from energygraph.io.tables.columns import match_columns
 from energygraph.io.tables.faults import Faults
-from energygraph.io.tables.store import NOTE, Store
+from energygraph.io.tables.table_set import NOTE, TableSet
 from energygraph.io.tables.text import unquoted
 from energygraph.io.tables.writing import Cell, Sheet
 
@@ -25,13 +25,13 @@ def settings_sheet(kind: str, values: Mapping[str, Cell], tables: Collection[str
     return Sheet(_COLUMNS, rows, len(rows))
 
 
-class Settings:
-    """The settings of a store; none if it lacks the table."""
+class SavedSettings:
+    """The settings of a table_set; none if it lacks the table."""
 
-    def __init__(self, store: Store, faults: Faults) -> None:
-        self._path, self._faults = store.path, faults
+    def __init__(self, table_set: TableSet, faults: Faults) -> None:
+        self._path, self._faults = table_set.path, faults
         self._rows: list[tuple[str, str]] = []
-        table = store.table(SETTINGS, _COLUMNS)
+        table = table_set.table(SETTINGS, _COLUMNS)
         if table is not None:
             self._table, self._headers = table, match_columns(table, _COLUMNS, _COLUMNS, faults)
             self._rows = list(zip(*(table.text(self._headers[name]) for name in _COLUMNS), strict=True))

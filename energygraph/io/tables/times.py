@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from energygraph.errors import InputError
-from energygraph.io.reading import Table
+from energygraph.io.reading import CellTable
 from energygraph.io.reading.cells import CellError
 from energygraph.io.reading.clock import check_zone, to_instants
 from energygraph.io.reading.layout import Layout
 from energygraph.io.reading.timestamps import to_stamps
-from energygraph.io.tables.settings import Settings
+from energygraph.io.tables.settings import SavedSettings
 from energygraph.io.tables.text import Text
 from energygraph.io.tables.writing import Cell
 
@@ -66,7 +66,7 @@ def _zone_name(zone: tzinfo) -> str:
     )
 
 
-def _read_stamps(table: Table, layout: Layout, settings: Settings, dayfirst: bool | None) -> pd.DatetimeIndex:
+def _read_stamps(table: CellTable, layout: Layout, settings: SavedSettings, dayfirst: bool | None) -> pd.DatetimeIndex:
     """The rising stamps of a table, in the zone and resolution of the settings."""
     zone, resolution = settings.get("timezone"), settings.get("resolution") or _USUAL_RESOLUTION
     try:
@@ -87,7 +87,7 @@ def _read_stamps(table: Table, layout: Layout, settings: Settings, dayfirst: boo
 
 
 def read_axis(
-    table: Table, layout: Layout, settings: Settings, dayfirst: bool | None
+    table: CellTable, layout: Layout, settings: SavedSettings, dayfirst: bool | None
 ) -> tuple[pd.DatetimeIndex, pd.Timestamp]:
     """The starts of the steps, and the end of the last."""
     starts = _read_stamps(table, layout, settings, dayfirst)
@@ -119,7 +119,7 @@ def _implied_end(starts: pd.DatetimeIndex) -> pd.Timestamp:
     return starts[-1] + usual
 
 
-def _given_end(starts: pd.DatetimeIndex, settings: Settings, dayfirst: bool | None) -> pd.Timestamp:
+def _given_end(starts: pd.DatetimeIndex, settings: SavedSettings, dayfirst: bool | None) -> pd.Timestamp:
     try:
         end = to_instants(to_stamps([settings.get("end") or ""], dayfirst=dayfirst), starts.tz)[0]
     except CellError as fault:

@@ -5,11 +5,11 @@ import numpy as np
 from energygraph.algebra.linear import Floats, Mask
 from energygraph.algebra.problem import Polynomial, Problem
 from energygraph.errors import SolverError
+from energygraph.solvers.interfaces.pyomo_solvers import NEEDS_SCIP
 from energygraph.solvers.nonlinear.powers import Powers
-from energygraph.solvers.through_pyomo import NEEDS_SCIP
 
 
-class Curves:
+class UnivariateTerms:
     """A *definition* is one polynomial in one step: its result is a constant plus one curve for each variable."""
 
     def __init__(self, problem: Problem) -> None:
@@ -69,9 +69,9 @@ def _by_variable(polynomial: Polynomial) -> tuple[Floats, list[tuple[np.ndarray,
     return constant, list(found.values())
 
 
-def curves_of(problem: Problem) -> Curves | None:
+def curves_of(problem: Problem) -> UnivariateTerms | None:
     """None if the problem is linear, or has a product of variables."""
     try:
-        return Curves(problem) if problem.polynomials else None
+        return UnivariateTerms(problem) if problem.polynomials else None
     except SolverError:
         return None

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from energygraph.algebra.linear import Floats, Integers, Mask, count_up
 from energygraph.algebra.problem import Problem
-from energygraph.solvers.nonlinear.curves import Curves
+from energygraph.solvers.nonlinear.curves import UnivariateTerms
 
 #: A line with a larger slope or intercept is left out, which loosens the envelope but keeps HiGHS accurate.
 _STEEPEST, _HIGHEST = 1e9, 1e13
@@ -28,7 +28,7 @@ class Envelope:
     curve that is only ever pressed against its tangents needs none.
     """
 
-    def __init__(self, problem: Problem, curves: Curves, lower: Floats, upper: Floats) -> None:
+    def __init__(self, problem: Problem, curves: UnivariateTerms, lower: Floats, upper: Floats) -> None:
         self.base, self.curves, self.lower, self.upper = problem, curves, lower, upper
         every, width = np.arange(len(curves)), upper - lower
         self._curve, self._x = np.repeat(every, 2), np.column_stack([lower, upper]).ravel()

@@ -6,14 +6,14 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Problem
-from energygraph.solvers.nonlinear.curves import Curves, curves_of
+from energygraph.solvers.nonlinear.curves import UnivariateTerms, curves_of
 from energygraph.solvers.nonlinear.powers import LARGEST
 
 _PASSES = 12
 _ROUNDING = 1e-15
 
 
-def argument_ranges(problem: Problem, curves: Curves) -> tuple[Floats, Floats]:
+def argument_ranges(problem: Problem, curves: UnivariateTerms) -> tuple[Floats, Floats]:
     """By curve, bounds that every plan keeps. The upper one may be infinite."""
     lower, upper, arguments = problem.lower.copy(), problem.upper.copy(), curves.arguments
     lower[arguments] = lower[arguments].clip(0)
@@ -39,7 +39,7 @@ def within_reach(problem: Problem) -> Problem:
     return replace(problem, lower=lower, upper=upper)
 
 
-def result_ranges(curves: Curves, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+def result_ranges(curves: UnivariateTerms, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """By definition, the least and the most that it gives while the columns keep within these bounds."""
     left = lower[curves.arguments].clip(0)
     right = np.maximum(upper[curves.arguments], left)
@@ -66,7 +66,7 @@ def _through_rows(problem: Problem, lower: Floats, upper: Floats) -> None:
         np.maximum.at(lower, columns[usable & (factors < 0)], limit[usable & (factors < 0)])
 
 
-def _through_curves(curves: Curves, lower: Floats, upper: Floats) -> None:
+def _through_curves(curves: UnivariateTerms, lower: Floats, upper: Floats) -> None:
     """A curve that is alone in its definition ends where it leaves the bounds of the result for good."""
     results, definitions = curves.results, curves.definitions
     is_alone = np.bincount(definitions)[definitions] == 1

@@ -8,13 +8,13 @@ import numpy as np
 from energygraph.algebra.linear import Floats, Mask
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.errors import SolverError, UnboundedError
-from energygraph.solvers.highs import Highs
-from energygraph.solvers.nonlinear.curves import Curves, is_noticeable
+from energygraph.solvers.interfaces.highs import Highs
+from energygraph.solvers.interfaces.pyomo_solvers import NEEDS_SCIP
+from energygraph.solvers.nonlinear.curves import UnivariateTerms, is_noticeable
 from energygraph.solvers.nonlinear.envelope import Envelope
 from energygraph.solvers.nonlinear.ranges import argument_ranges
 from energygraph.solvers.nonlinear.repair import repaired
 from energygraph.solvers.settings import Settings
-from energygraph.solvers.through_pyomo import NEEDS_SCIP
 
 _ROUNDS = 100
 #: Money that counts as nothing, so that an objective of zero can be reached.
@@ -27,7 +27,7 @@ class Refinement:
     """The plan always meets the exact formulas. What is approximate is only how close it is to the best one."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.curves, self.problem = Curves(problem), replace(problem, polynomials=[])
+        self.curves, self.problem = UnivariateTerms(problem), replace(problem, polynomials=[])
         self.envelope = Envelope(self.problem, self.curves, *argument_ranges(problem, self.curves))
         #: Whether the search for integers has a gap of its own, which is then no part of the approximation's error.
         self.has_own_gap = settings.mip_gap is not None or bool(problem.integer.any())

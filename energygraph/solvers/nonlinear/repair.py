@@ -7,8 +7,8 @@ import numpy as np
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Problem
 from energygraph.errors import InfeasibleError, SolverError
-from energygraph.solvers.highs import Highs
-from energygraph.solvers.nonlinear.curves import Curves, is_noticeable
+from energygraph.solvers.interfaces.highs import Highs
+from energygraph.solvers.nonlinear.curves import UnivariateTerms, is_noticeable
 from energygraph.solvers.nonlinear.envelope import with_rows
 from energygraph.solvers.settings import Settings
 
@@ -18,7 +18,7 @@ _LEAST_REACH = 1e-7
 _FLATTEST = 30
 
 
-def repaired(problem: Problem, curves: Curves, values: Floats, settings: Settings) -> Floats | None:
+def repaired(problem: Problem, curves: UnivariateTerms, values: Floats, settings: Settings) -> Floats | None:
     """A plan that meets the exact formulas and has the integers of ``values``, or None if none is found near them.
 
     Each step puts a short chord in place of every curve, as Newton's method would a tangent.
@@ -40,7 +40,7 @@ def repaired(problem: Problem, curves: Curves, values: Floats, settings: Setting
     return None
 
 
-def _distance(curves: Curves, values: Floats, miss: Floats) -> float:
+def _distance(curves: UnivariateTerms, values: Floats, miss: Floats) -> float:
     """Twice as far as a variable must move to make up for the miss of its definition.
 
     The steepest curve of a definition may be a root at 0, which should stay there, so the flattest one counts.
@@ -52,7 +52,7 @@ def _distance(curves: Curves, values: Floats, miss: Floats) -> float:
     return float(min(2 * (abs(miss[curves.definitions]) / usable).max(), x.max() / 2 + 1))
 
 
-def _on_chords(problem: Problem, curves: Curves, values: Floats, reach: float) -> Problem:
+def _on_chords(problem: Problem, curves: UnivariateTerms, values: Floats, reach: float) -> Problem:
     arguments, lower, upper = curves.arguments, problem.lower.copy(), problem.upper.copy()
     lower[arguments] = np.clip(values[arguments] - reach, lower[arguments].clip(0), upper[arguments])
     upper[arguments] = np.clip(values[arguments] + reach, lower[arguments], upper[arguments])

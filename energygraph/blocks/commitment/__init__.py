@@ -1,0 +1,1 @@
+"""Unit commitment: status, minimum up and down times, and start-ups."""

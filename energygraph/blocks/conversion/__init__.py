@@ -1,0 +1,1 @@
+"""How the flows of a transformer follow from each other."""

@@ -1,0 +1,1 @@
+"""The power on each edge: its bounds, ramps and costs."""

@@ -1,0 +1,104 @@
+"""Piecewise-linear functions of a flow, given by points."""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from energygraph.algebra.linear import Linear, Operand
+from energygraph.algebra.quantity import Quantity
+from energygraph.blocks.block import Block
+from energygraph.blocks.members import Members
+from energygraph.graph.curves import Points, bends
+from energygraph.graph.investment import largest
+from energygraph.graph.snapshot import Key
+
+
+class Segment(NamedTuple):
+    """The stretch between two points. ``end`` and ``width`` are shares of capacity."""
+
+    end: float
+    width: float
+    slope: float
+    #: A binary must open it, since the segments before it would not fill first by themselves.
+    gated: bool
+
+
+class PiecewiseCurves:
+    """One curve for each of some flows that have a capacity.
+
+    A point is a share of capacity and the value there, per unit of capacity. Check points with ``curve_faults``.
+
+    :param points: Gives a flow's points from its key and object.
+    :param minimised: A lower value is always better, so a binary is needed only where the slope falls. Otherwise
+        there is one wherever it changes.
+    """
+
+    def __init__(self, flows: Members, points: Callable[[Key, Any], Points], *, minimised: bool) -> None:
+        given = {key: points(key, flow) for key, flow in zip(flows.keys, flows.parts, strict=True)}
+        self.flows = flows
+        self.first_share, self.first_value = np.array([curve[0] for curve in given.values()]).T[:, :, None]
+        #: Keys are the flow's key and a number from 1. ``segments.parents`` are the positions of the flows.
+        self.segments = flows.expand(lambda key, _: _segments(key, given[key], minimised))
+
+
+def add_curve(block: Block, name: str, curves: PiecewiseCurves, *, out_of_reach: Operand = 0.0) -> Linear:
+    r"""The value :math:`y` of a curve through the points :math:`(x_l, y_l)`, which is zero while the flow is off.
+
+    For a curve named ``curve``, ``curve_sum`` splits the flow into the segments ``curve_fill``, and ``curve_width``
+    bounds them:
+
+    .. math::
+
+        f_t = x_0 C u_t + \sum_l s_{l,t}, \qquad 0 \le s_{l,t} \le (x_l - x_{l-1}) C u_t, \qquad
+        y_t = y_0 C u_t + \sum_l \frac{y_l - y_{l-1}}{x_l - x_{l-1}} s_{l,t}
+
+    :param out_of_reach: By segment, a part of its width that other rows rule out anyway.
+    """
+    flows, segments = curves.flows, curves.segments
+    online = block.find("commitment.online", flows, otherwise=block["flows.capacity"].of(flows))
+    filled = value = Linear(len(flows))
+    if segments:
+        room = online.take(segments.parents) * segments.width - out_of_reach
+        moves = room.has_variables()[:, None]
+        fill = block.variable(f"{name}_fill", segments, upper=np.where(moves, np.inf, room.constant))
+        block.rows(f"{name}_width", segments, fill <= room, where=moves)
+        add_order(block, name, curves, fill)
+        filled, value = (part.sum_into(segments.parents, len(flows)) for part in (fill, fill * segments.slope))
+    block.rows(f"{name}_sum", flows, block.flow(flows) == online * curves.first_share + filled)
+    return online * curves.first_value + value
+
+
+def add_order(block: Block, name: str, curves: PiecewiseCurves, fill: Quantity) -> None:
+    r"""Where segments would not fill in order by themselves, the binary ``curve_beyond`` says that a point is passed.
+
+    ``curve_full`` holds for the segments that lead up to it and ``curve_empty`` for those that follow, with the width
+    :math:`W` and the largest capacity :math:`\bar C`:
+
+    .. math:: s_{l,t} \ge W_l \, (C - \bar C (1 - z_t)), \qquad s_{l,t} \le W_l \, \bar C z_t
+    """
+    segments = curves.segments
+    gates = segments.where(lambda segment: segment.gated)
+    if not gates:
+        return
+    beyond = block.variable(f"{name}_beyond", gates, upper=1, integer=True)
+    capacity = block["flows.capacity"].of(curves.flows).take(segments.parents)
+    most = curves.flows.each(lambda flow: largest(flow.nominal_capacity))[segments.parents]
+    following = np.searchsorted(gates.parents, np.arange(len(segments)), side="right")
+
+    def gate(positions: Any) -> tuple[Linear, Any]:
+        """For each segment the binary at a position, and whether that is one of its own curve."""
+        at = np.clip(positions, 0, len(gates) - 1)
+        return beyond.take(at), ((at == positions) & (segments.parents[gates.parents[at]] == segments.parents))[:, None]
+
+    (ahead, has_ahead), (behind, has_behind) = gate(following), gate(following - 1)
+    block.rows(f"{name}_full", segments, fill >= (capacity - (1 - ahead) * most) * segments.width, where=has_ahead)
+    block.rows(f"{name}_empty", segments, fill <= behind * (most * segments.width), where=has_behind)
+
+
+def _segments(key: Key, points: Points, minimised: bool) -> Iterator[tuple[Key, Segment]]:
+    turns = [0, *bends(points)]
+    for number in range(1, len(points)):
+        (start, low), (end, high), turn = points[number - 1], points[number], turns[number - 1]
+        gated = bool(turn < 0 if minimised else turn != 0)
+        yield (*key, number), Segment(end, end - start, (high - low) / (end - start), gated)

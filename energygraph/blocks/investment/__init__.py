@@ -1,0 +1,1 @@
+"""Capacities that the optimiser chooses."""

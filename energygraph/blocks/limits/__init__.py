@@ -1,0 +1,1 @@
+"""Limits on sums over many flows."""

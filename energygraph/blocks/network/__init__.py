@@ -1,0 +1,1 @@
+"""Bus balances, and what joins buses to each other and to markets."""

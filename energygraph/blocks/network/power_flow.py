@@ -1,0 +1,82 @@
+"""Lossless lines, and linearised power flow on those with a reactance."""
+
+from collections.abc import Iterator
+
+import networkx as nx
+import numpy as np
+
+from energygraph.algebra.linear import Floats, between
+from energygraph.algebra.quantity import Quantity
+from energygraph.blocks.block import Block
+from energygraph.blocks.investment.capacity import add_capacity
+from energygraph.blocks.members import Members
+from energygraph.graph.lines import Line
+
+
+def build(block: Block, lines: Members) -> None:
+    power = add_transfer(block, lines)
+    add_limit(block, lines.having("nominal_capacity"), power, add_capacity(block, lines))
+    add_cycles(block, lines.having("reactance"), power)
+
+
+def add_transfer(block: Block, lines: Members) -> Quantity:
+    r"""``transfer``: the ``power`` :math:`p_t` that leaves the source reaches the target. It has either sign.
+
+    .. math:: p_t = f_{i,t} = f_{o,t}
+    """
+    power = block.expression("power", lines, block.inflow(lines))
+    block.rows("transfer", lines, block.outflow(lines) == power)
+    return power
+
+
+def add_limit(block: Block, lines: Members, power: Quantity, capacity: Quantity) -> None:
+    r"""``limit``: the power keeps within ``maximum`` one way, and within ``reverse_maximum`` the other.
+
+    .. math:: -M^{reverse}_t C \le p_t \le M_t C
+    """
+    forward, backward = available(lines)
+    block.rows("limit", lines, between(capacity * -backward, power.of(lines), capacity * forward))
+
+
+def add_cycles(block: Block, lines: Members, power: Quantity) -> None:
+    r"""``cycle``: round each independent cycle, named after the line that closes it, the voltage angles sum to zero.
+
+    .. math:: \sum_{l \in cycle} \pm \, x_l \, p_{l,t} = 0
+
+    :math:`x` is the ``reactance``. The sign is that of the line's direction along the cycle.
+    """
+    loops = block.time.once("lines.cycles", lambda: dict(_cycles(lines.parts)))
+    closing = lines.where(lambda line: line.label in loops)
+    legs = closing.expand(lambda _, line: (((label,), weight) for label, weight in loops[line.label].items()))
+    drops = power.of(legs) * legs.each(float)
+    block.rows("cycle", closing, drops.sum_into(legs.parents, len(closing)) == 0)
+
+
+def available(connections: Members) -> tuple[Floats, Floats]:
+    """The shares of capacity from source to target, and back."""
+    forward = connections.get("maximum", 1.0)
+    return forward, connections.get("reverse_maximum", forward)
+
+
+def _cycles(lines: list[Line]) -> Iterator[tuple[str, dict[str, float]]]:
+    """For each line outside a breadth-first forest, the signed reactances of its cycle, scaled to at most 1."""
+    grid = nx.Graph()
+    grid.add_edges_from((line.source, line.target, {"line": line}) for line in lines)
+    upward: dict[str, tuple[str, Line]] = {}
+    depth: dict[str, int] = {}
+    for root in grid:
+        if root not in depth:
+            depth[root] = 0
+            for parent, child in nx.bfs_edges(grid, root):
+                upward[child], depth[child] = (parent, grid.edges[parent, child]["line"]), depth[parent] + 1
+    in_forest = {line.label for _, line in upward.values()}
+    for line in lines:
+        if line.label not in in_forest:
+            legs, ends = [(line, 1)], {1: line.target, -1: line.source}
+            while ends[1] != ends[-1]:
+                sign = max(ends, key=lambda side: depth[ends[side]])
+                parent, leg = upward[ends[sign]]
+                legs.append((leg, sign if leg.target == parent else -sign))
+                ends[sign] = parent
+            weights = np.array([sign * (leg.reactance or 0) for leg, sign in legs])
+            yield line.label, dict(zip((leg.label for leg, _ in legs), weights / abs(weights).max(), strict=True))

@@ -1,0 +1,51 @@
+"""Finds the steps in which it cannot pay a storage to waste energy by charging and discharging at once.
+
+Charge one unit less, and discharge less by the round-trip efficiency: the content stays as it was, and the bus has the
+losses to spare. If a market takes them at a gain, and nothing else holds the two flows up, no optimum does both.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from energygraph.blocks.block import Block
+from energygraph.graph.market import Market
+from energygraph.graph.part import Part
+from energygraph.graph.storage import GenericStorage
+
+#: With any other field, lowering a flow or selling more might break a rule or cost money that is not counted here.
+_HARMLESS_ON_FLOWS = {"nominal_capacity", "variable_costs", "maximum", "full_load_time_max"}
+_HARMLESS_ON_MARKETS = {"label", "inputs", "outputs", "bus", "price", "spread", "buy_limit", "sell_limit"}
+#: Money per unit of power in a step. A smaller gain is a tie to the solver, which might then do both.
+_NOTICEABLE = 1e-5
+
+
+def simultaneous_charging_may_pay(block: Block, storage: GenericStorage) -> Any:
+    """One truth value, or one for each step of the run. It is true wherever the opposite cannot be shown."""
+    if not _stands_alone(block, storage):
+        return True
+    [(bus, charge)], [discharge] = storage.inputs.items(), storage.outputs.values()
+    returned = np.multiply(storage.inflow_conversion_factor, storage.outflow_conversion_factor)
+    saved = charge.variable_costs + returned * np.add(discharge.variable_costs, storage.throughput_costs)
+    may_pay = np.True_
+    for market in (block.system.nodes[label] for label in block.system.nodes[bus].outputs):
+        if type(market) is Market and _has_only(market, _HARMLESS_ON_MARKETS):
+            gain = saved + (1 - returned) * (market.price - np.divide(market.spread, 2))
+            may_pay = may_pay & ((gain * block.time.run.hours < _NOTICEABLE) | np.isfinite(market.sell_limit))
+    return may_pay
+
+
+def _stands_alone(block: Block, storage: GenericStorage) -> bool:
+    """Whether it trades with one bus through two plain flows, and holds no reserve."""
+    flows = [*storage.inputs.values(), *storage.outputs.values()]
+    return (
+        type(storage) is GenericStorage
+        and len(flows) == 2
+        and storage.inputs.keys() == storage.outputs.keys() <= block.system.buses
+        and all(_has_only(flow, _HARMLESS_ON_FLOWS) for flow in flows)
+        and (storage.label,) not in block.keys_of("reserves.bid")
+    )
+
+
+def _has_only(part: Part, names: set[str]) -> bool:
+    return not any(map(part.is_given, part.__dataclass_fields__.keys() - names))

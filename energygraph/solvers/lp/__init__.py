@@ -1,0 +1,1 @@
+"""Methods for linear programs, and the choice among them."""

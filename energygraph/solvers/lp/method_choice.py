@@ -1,0 +1,45 @@
+"""Chooses the method for a linear program from its matrix."""
+
+from contextlib import suppress
+
+from energygraph.algebra.problem import Problem, Solution
+from energygraph.errors import SolverError, UnboundedError
+from energygraph.solvers.interfaces.highs import Highs
+from energygraph.solvers.lp.decomposition.applicability import subproblem_length
+from energygraph.solvers.lp.decomposition.coordination import solve_by_decomposition
+from energygraph.solvers.presolve.presolver import Presolver
+from energygraph.solvers.settings import Settings
+
+#: With fewer entries, HiGHS is done sooner than any reduction.
+_TINY = 3_000
+#: With fewer entries after ours, HiGHS's presolve costs more than it saves.
+_SMALL = 300_000
+
+
+class LinearSolver:
+    """Keeps its reductions, HiGHS and the basis from one problem to the next."""
+
+    def __init__(self) -> None:
+        self._presolver = Presolver()
+        self._highs: Highs | None = None
+
+    def solve(self, problem: Problem, settings: Settings) -> Solution:
+        if settings.plain:
+            return Highs(settings).solve(problem)
+        if problem.matrix.nnz < _TINY:
+            return self._whole(problem, settings)
+        return self._presolver.solve(problem, lambda reduced: self._reduced(reduced, settings))
+
+    def _reduced(self, problem: Problem, settings: Settings) -> Solution:
+        # A user who sets HiGHS's options, such as its interior-point method, means them for the whole problem.
+        if not settings.options and (length := subproblem_length(problem)):
+            # A boundary may be what bounds it, and HiGHS may stall from a joined basis where it would not from its own.
+            with suppress(UnboundedError, SolverError):
+                return solve_by_decomposition(problem, length, settings)
+        return self._whole(problem, settings)
+
+    def _whole(self, problem: Problem, settings: Settings) -> Solution:
+        self._highs = self._highs or Highs(settings)
+        self._highs.settings = settings
+        self._highs.tune(presolve="off" if problem.matrix.nnz < _SMALL else "choose")
+        return self._highs.solve(problem)

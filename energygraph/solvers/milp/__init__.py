@@ -1,0 +1,1 @@
+"""Methods for mixed-integer linear programs."""

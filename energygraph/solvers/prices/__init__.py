@@ -1,0 +1,1 @@
+"""Duals where the solver gives none, or where several are optimal."""
