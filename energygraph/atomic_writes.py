@@ -3,13 +3,18 @@
 The block of each context manager writes to a draft, which takes effect only if the block ends without an error.
 A folder that exists is never moved or deleted, so other files in it stay untouched. Its update takes effect with one
 rename, to ``_COMMITTED``; the files are then moved into place, and :func:`recover` finishes that after a crash.
+The writer of a draft holds a lock on it, so a later write can tell the draft of a killed one, and clears it away.
 """
 
+import hashlib
 import os
+import platform
 import secrets
 import shutil
+import sys
+import time
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from os import PathLike
 from pathlib import Path
 
@@ -17,7 +22,13 @@ from energygraph.arguments import as_path
 from energygraph.errors import InputError
 
 _DRAFT, _COMMITTED, _OBSOLETE = ".energygraph-draft-", ".energygraph-committed", ".obsolete"
-_LITTER = (_DRAFT, ".DS_Store", "Thumbs.db", "desktop.ini")
+#: How the names of drafts, and of the files that file managers leave, begin.
+_LITTER = (_DRAFT, ".ds_store", "._", ".localized", "icon\r", ".directory", "thumbs.db", "ehthumbs.db", "desktop.ini")
+#: A lock may not be seen from another computer, so there a draft is cleared only after so many seconds.
+_OWN_DRAFT, _ABANDONED_AFTER = f"{_DRAFT}{hashlib.sha256(platform.node().encode()).hexdigest()[:6]}-", 86_400
+#: A folder with more entries is searched for drafts only once, or filling it would take quadratic time.
+_MANY_ENTRIES = 200
+_large_folders: set[Path] = set()
 
 
 @contextmanager
@@ -45,19 +56,35 @@ def write_folder(path: str | PathLike[str], *, our_files: Callable[[Path], Colle
     owns, or None if the folder is not ours.
     """
     with _writing(path) as target:
-        if not target.exists():
-            with _draft_in(target.parent) as draft:
-                yield draft
-                _flush(*draft.iterdir())
-                draft.rename(target)
-            return
-        earlier = _earlier_files(target, our_files)
-        if earlier is None:
-            raise _not_ours(path)
-        with _draft_in(target) as draft:
+        is_new = not target.exists()
+        if not is_new:
+            with _lock(target, wait=True):
+                _earlier_files(path, target, our_files)
+        with _draft_in(target.parent if is_new else target) as draft:
             yield draft
-            _commit(draft, target, earlier)
-        recover(target)
+            if is_new and _became(draft, target):
+                return
+            with _lock(target, wait=True):  # another process may have saved here meanwhile
+                _commit(draft, target, _earlier_files(path, target, our_files))
+                recover(target)
+
+
+def is_litter(name: str) -> bool:
+    """Whether a folder that holds such an entry still counts as empty."""
+    return name.lower().startswith(_LITTER)
+
+
+def clear_drafts(folder: Path) -> None:
+    """Delete the drafts that killed processes left in a folder."""
+    with suppress(OSError):
+        names = os.listdir(folder)
+        if len(names) > _MANY_ENTRIES:
+            _large_folders.add(folder)
+        for draft in (folder / name for name in names if name.startswith(_DRAFT)):
+            with suppress(OSError), _lock(draft, wait=False) as is_free:
+                is_old = time.time() - draft.stat().st_mtime > _ABANDONED_AFTER
+                if (is_free and draft.name.startswith(_OWN_DRAFT)) or (is_old and is_free is not False):
+                    shutil.rmtree(draft)
 
 
 def recover(folder: Path) -> None:
@@ -75,11 +102,28 @@ def recover(folder: Path) -> None:
             emptied.rmdir()
 
 
-def _earlier_files(folder: Path, our_files: Callable[[Path], Collection[str] | None]) -> Collection[str] | None:
+def _earlier_files(
+    path: str | PathLike[str], folder: Path, our_files: Callable[[Path], Collection[str] | None]
+) -> Collection[str]:
     if not folder.is_dir():
-        return None
+        raise _not_ours(path)
     recover(folder)
-    return () if all(entry.name.startswith(_LITTER) for entry in folder.iterdir()) else our_files(folder)
+    earlier = () if all(map(is_litter, os.listdir(folder))) else our_files(folder)
+    if earlier is None:
+        raise _not_ours(path)
+    return earlier
+
+
+def _became(draft: Path, target: Path) -> bool:
+    """False if another process made the target first."""
+    _flush(*draft.iterdir())
+    try:
+        draft.rename(target)
+    except OSError:
+        if not target.exists():
+            raise
+        return False
+    return True
 
 
 def _commit(draft: Path, folder: Path, earlier: Collection[str]) -> None:
@@ -115,12 +159,35 @@ def _writing(path: str | PathLike[str]) -> Iterator[Path]:
 
 @contextmanager
 def _draft_in(folder: Path) -> Iterator[Path]:
-    draft = folder / f"{_DRAFT}{secrets.token_hex(6)}"
-    draft.mkdir(parents=True)  # unlike tempfile's folders, this one gets the user's usual permissions
-    try:
+    if folder not in _large_folders:
+        clear_drafts(folder)
+    with ExitStack() as held:
+        while True:
+            draft = folder / f"{_OWN_DRAFT}{secrets.token_hex(6)}"
+            draft.mkdir(parents=True)  # unlike tempfile's folders, this one gets the user's usual permissions
+            held.enter_context(_lock(draft, wait=True))
+            if draft.exists():  # or another process cleared it before it was locked
+                break
+        held.callback(shutil.rmtree, draft, ignore_errors=True)
         yield draft
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+
+
+@contextmanager
+def _lock(folder: Path, *, wait: bool) -> Iterator[bool | None]:
+    """Yields whether it got the lock, or None where there are no locks. A process that dies loses its locks."""
+    with ExitStack() as held:
+        is_ours = None
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY | os.O_DIRECTORY))
+                fcntl.flock(descriptor, fcntl.LOCK_EX if wait else fcntl.LOCK_EX | fcntl.LOCK_NB)
+                held.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)  # closing would leave it with a forked child
+                is_ours = True
+            except OSError as error:
+                is_ours = False if isinstance(error, BlockingIOError) else None
+        yield is_ours
 
 
 def _files_in(folder: Path) -> list[Path]:

@@ -1,6 +1,8 @@
 """A write happens wholly or not at all, and touches nothing that is not ours."""
 
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -80,3 +82,34 @@ def test_file_is_replaced_only_on_success(tmp_path):
         draft.write_text("2")
         raise OSError(28, "No space left on device")
     assert contents(tmp_path) == {"f": "1"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="has no locks on folders")
+def test_draft_of_a_killed_process_is_cleared_and_that_of_a_running_one_is_not(tmp_path):
+    script = (
+        "import sys; from energygraph.atomic_writes import write_file\n"
+        "with write_file(sys.argv[1], is_ours=bool): print(flush=True); input()"
+    )
+    command = [sys.executable, "-c", script, tmp_path / "theirs"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+        child.stdout.readline()
+        save(tmp_path / "first", a="1")
+        assert len(list(tmp_path.glob(".*"))) == 1
+        child.kill()
+    save(tmp_path / "second", a="1")
+    assert sorted(os.listdir(tmp_path)) == ["first", "second"]
+
+
+def test_draft_from_another_computer_is_cleared_only_when_it_is_old(tmp_path):
+    for name in ("old", "new"):
+        (tmp_path / f".energygraph-draft-{name}").mkdir()
+    os.utime(tmp_path / ".energygraph-draft-old", (0, 0))
+    save(tmp_path / "case", a="1")
+    assert sorted(os.listdir(tmp_path)) == [".energygraph-draft-new", "case"]
+
+
+def test_folder_that_another_save_made_meanwhile_is_updated(tmp_path):
+    with write_folder(tmp_path / "case", our_files=os.listdir) as draft:
+        (draft / "a").write_text("later")
+        save(tmp_path / "case", b="earlier")
+    assert {file.name: file.read_text() for file in (tmp_path / "case").iterdir()} == {"a": "later"}
