@@ -1,10 +1,11 @@
+import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
 import energygraph as eg
-from tests.building import exchange, market, output, plant, roll, store
+from tests.building import exchange, market, output, plant, quietly, roll, store
 
 
 def test_decisions_follow_the_forecast_and_are_settled_at_actual_prices():
@@ -90,3 +91,17 @@ def test_a_forecast_may_give_a_field_that_the_system_leaves_at_its_default():
     system = market(2, plant("free", 10), plant("other", 10, 1), demand=5)
     seen = eg.RollingHorizon(system, window=1, forecast=lambda w: {("free", "el", "variable_costs"): 9 * w.start})
     assert output(seen.solve(), "free") == approx([5, 0])
+
+
+@pytest.mark.parametrize("unit", [1e-4, 1, 1e6])
+def test_settlement_is_the_same_in_any_unit(unit):
+    def settled(inflow):
+        tank = store(10 * unit, 0, initial_storage_level=0, balanced=False, natural_inflow=unit, spill_costs=1 / unit)
+        system = market(2, tank, plant("a", cost=10 / unit), demand=np.array([5, 6.001]) * unit)
+        seen = {("el", "demand", "fix"): 6 * unit, ("store", "natural_inflow"): inflow * unit}
+        return quietly(roll, system, 2, forecast=lambda _: seen)
+
+    right, wrong = settled(1), settled(1.01)
+    assert (right.deviations["el", "demand"] / unit).tolist() == approx([-1, 0.001])
+    assert not any("breaks" in text for text in right.warnings)
+    assert any("breaks storages.balance" in text for text in wrong.warnings)
