@@ -5,67 +5,93 @@
 shape). A file gets its name only once it is complete.
 """
 
+import itertools
 import json
 import os
 import zipfile
 import zlib
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from energygraph.algebra.window import Table
 from energygraph.arguments import as_path
-from energygraph.atomic_writes import write_file
+from energygraph.atomic_writes import clear_drafts, is_litter, write_file
 from energygraph.errors import InputError
 from energygraph.results.first_release import implied_publication
 from energygraph.results.record import Outcome, Piece
+from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.format_version import format_header, read_format_header
 
 KIND, VERSION = "checkpoint", 1
 _HEADER_FILE = "checkpoint.json"
 
 
+class KeptWindow(NamedTuple):
+    piece: Piece
+    #: The fingerprint of what the forecast and the hook gave.
+    inputs: str
+    #: What else it was solved from, by name. The first release kept nothing here.
+    basis: dict[str, Any]
+
+
 class Checkpoint:
-    def __init__(self, folder: str | os.PathLike[str], inputs: str) -> None:
+    """Its windows are loaded, and then saved, in order."""
+
+    def __init__(self, folder: str | os.PathLike[str], inputs: str, time_zone: str) -> None:
         self.folder = as_path(folder)
-        head = format_header(KIND, VERSION) | {"inputs": inputs}
+        head = format_header(KIND, VERSION) | {"inputs": inputs, "time_zone": time_zone}
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
-            if (self.folder / _HEADER_FILE).exists():
-                if read_format_header(self.folder / _HEADER_FILE, KIND, VERSION).get("inputs") != inputs:
+            # One listing, since another run may be starting in the folder just now.
+            names = {name for name in os.listdir(self.folder) if not (name.startswith(".") or is_litter(name))}
+            if _HEADER_FILE in names:
+                found = read_format_header(self.folder / _HEADER_FILE, KIND, VERSION)
+                if found.get("inputs") != inputs or found.get("time_zone", time_zone) != time_zone:
                     raise self.refusal("other inputs")
-            elif any(not path.name.startswith(".") for path in self.folder.iterdir()):
+            elif names:
                 raise InputError(f"{self.folder} is neither empty nor a checkpoint; give a folder of its own")
             else:
                 self._write(_HEADER_FILE, lambda file: file.write(json.dumps(head).encode()))
         except OSError as error:
             raise InputError(f"{self.folder} cannot be used for a checkpoint: {error.strerror}") from None
+        clear_drafts(self.folder)
+        #: How many windows it held at the start, up to the first gap.
+        self.length = next(number for number in itertools.count() if _name(number) not in names)
+        # Each window names the past that it went on from, so that those of two runs are never joined.
+        self._past, self._is_chained = fingerprint(inputs, time_zone), False
 
-    def save(self, number: int, piece: Piece, inputs: str) -> None:
-        """``inputs`` is the fingerprint of what the forecast and the hook gave this window."""
+    def save(self, number: int, window: KeptWindow) -> None:
+        piece = window.piece
         tables = [[name, table.keys, table.values.shape, table.per_step] for name, table in piece.tables.items()]
-        described = {"inputs": inputs, "outcome": asdict(piece.outcome), "tables": tables, "published": piece.published}
+        described: dict[str, Any] = {"inputs": window.inputs, "basis": window.basis, "follows": self._past}
+        described |= {"outcome": asdict(piece.outcome), "tables": tables, "published": piece.published}
         index = json.dumps(described).encode()
         values = np.concatenate([table.values.ravel() for table in piece.tables.values()])
         self._write(
             _name(number), lambda file: np.savez_compressed(file, index=np.frombuffer(index, "u1"), values=values)
         )
+        self._past = fingerprint(self._past, values)
 
-    def load(self, number: int) -> tuple[Piece, str] | None:
+    def load(self, number: int) -> KeptWindow | None:
+        """None if it is missing, or goes on from other windows than those loaded before."""
         path = self.folder / _name(number)
         if not path.exists():
             return None
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
                 index, values = json.loads(arrays["index"].tobytes()), arrays["values"]
+            if index.get("follows", None if self._is_chained else self._past) != self._past:
+                return None
+            self._past, self._is_chained = fingerprint(self._past, values), "follows" in index
             tables = {}
             for name, keys, shape, per_step in index["tables"]:
                 own, values = np.split(values, [shape[0] * shape[1]])
                 tables[name] = Table(list(map(tuple, keys)), own.reshape(shape), per_step)
-            published = index.get("published") or implied_publication(tables)
-            return Piece(Outcome(**index["outcome"]), tables, published), index["inputs"]
+            piece = Piece(Outcome(**index["outcome"]), tables, index.get("published") or implied_publication(tables))
+            return KeptWindow(piece, index["inputs"], index.get("basis", {}))
         except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
             raise InputError(
                 f"{path} is damaged ({error}); delete it and the later windows to solve them again"

@@ -18,7 +18,6 @@ from energygraph.rolling.progress import progress_bar
 from energygraph.rolling.run import Run
 from energygraph.rolling.terminal_values import TerminalValues
 from energygraph.rolling.windows import spans
-from energygraph.solvers.pipeline import Solver
 from energygraph.solvers.settings import Settings
 from energygraph.walker import Walker
 
@@ -111,10 +110,9 @@ class RollingHorizon:
         if folder is not None:
             time = (system.time.stamp(0), system.time.elapsed, self._spans)
             uses = (settings.pricing, self._forecast is not None, self._hook is not None)
-            checkpoint = Checkpoint(
-                folder, fingerprint(time, system.parts, terminal_values.values, terminal_values.targets, uses)
-            )
-        return Run(self._walker, self._spans, terminal_values, self._forecast, self._hook, Solver(settings), checkpoint)
+            inputs = fingerprint(time, system.parts, terminal_values.values, terminal_values.targets, uses)
+            checkpoint = Checkpoint(folder, inputs, str(system.time.starts.tz))
+        return Run(self._walker, self._spans, terminal_values, self._forecast, self._hook, settings, checkpoint)
 
 
 def _advance(run: Run, number: int) -> None:

@@ -1,28 +1,42 @@
 """One pass through the windows."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from energygraph.algebra.program import Program
 from energygraph.algebra.pyomo_views.edits import Edits
 from energygraph.algebra.window import History, Window
-from energygraph.errors import InputError
+from energygraph.errors import EnergyGraphError, InputError
 from energygraph.graph.input_warnings import input_warnings
 from energygraph.model import WindowModel, edits_of
 from energygraph.results.record import Piece, Record
 from energygraph.results.solution_tables import window_tables
-from energygraph.rolling.checkpoint import Checkpoint
+from energygraph.rolling.checkpoint import Checkpoint, KeptWindow
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.forecast import Forecast, applied, read_forecasts
+from energygraph.rolling.maths_digest import edits_digest, has_own_classes, program_digest
+from energygraph.rolling.settings_digest import chosen_settings, unmet_settings
 from energygraph.rolling.settlement import settle
 from energygraph.rolling.terminal_values import TerminalValues
 from energygraph.rolling.windows import Span
 from energygraph.solvers.pipeline import Solver
+from energygraph.solvers.settings import Settings
+from energygraph.version import __version__
 from energygraph.walker import Walker
+
+#: Up to so many flows times steps in a window, a warm start saves no time.
+_SMALL_WINDOW = 2_000
+#: The most that a resumed run solves again: in flows times steps, and in windows.
+_MOST_REPEATED, _LONGEST_GROUP = 2_000_000, 64
 
 
 class Run:
-    """The tables of its record are also the history that later windows read."""
+    """The tables of its record are also the history that later windows read.
+
+    A solver's warm start decides among plans of equal cost. So every run takes a new solver for each group of windows,
+    and a resumed run solves the kept windows of its unfinished group again, which leaves the solver as it was.
+    """
 
     def __init__(
         self,
@@ -31,29 +45,29 @@ class Run:
         terminal_values: TerminalValues,
         forecast: Callable[[Window], Any] | None,
         hook: Callable[[Any], Any] | None,
-        solver: Solver,
+        settings: Settings,
         checkpoint: Checkpoint | None,
     ) -> None:
         self.walker, self.system, self.spans, self.terminal_values = walker, walker.system, spans, terminal_values
-        self.forecast, self.hook, self.solver, self.checkpoint = forecast, hook, solver, checkpoint
+        self.forecast, self.hook, self.settings, self.checkpoint = forecast, hook, settings, checkpoint
         self.record, self.history = Record.empty(self.system, is_rolling=True), History()
         self.history.tables = self.record.tables
+        self.solver, self._group = Solver(settings), group_length(len(self.system.flows), spans)
         self._is_resuming = checkpoint is not None
+        self._has_own_classes = checkpoint is not None and has_own_classes(self.system)
 
     def advance(self, number: int) -> None:
         """Solve a window, or take it from the checkpoint, and keep it."""
+        if number % self._group == 0:
+            self.solver = Solver(self.settings)
         time = Window(self.system.time, *self.spans[number], self.history)
         forecasts = read_forecasts(self.system, time, self.forecast(time)) if self.forecast else None
-        saved = self.checkpoint.load(number) if self.checkpoint and self._is_resuming else None
-        self._is_resuming = saved is not None
-        if self.checkpoint and saved:
-            edits = self._build(time, forecasts)[2] if self.hook else None
-            if saved[1] != self._inputs(forecasts, edits):
-                raise self.checkpoint.refusal("another forecast or hook")
-        self.record.add(saved[0] if saved else self._solve(number, time, forecasts), len(self.spans))
+        piece = self._resume(number, time, forecasts) or self._solve(number, time, forecasts)
+        self.record.add(piece, len(self.spans))
 
     def _solve(self, number: int, time: Window, forecasts: list[Forecast] | None) -> Piece:
         actual, planned, edits = self._build(time, forecasts)
+        basis = self._basis(actual, planned, edits) if self.checkpoint else {}  # before a solver touches the model
         solution = self.solver.solve(planned, edits)
         piece = window_tables(planned, solution, edits)
         if number == 0:
@@ -61,8 +75,39 @@ class Run:
         if forecasts is not None:
             settle(piece, self.system, actual, planned, solution.values)
         if self.checkpoint:
-            self.checkpoint.save(number, piece, self._inputs(forecasts, edits))
+            self.checkpoint.save(number, KeptWindow(piece, self._inputs(forecasts, edits), basis))
         return piece
+
+    def _resume(self, number: int, time: Window, forecasts: list[Forecast] | None) -> Piece | None:
+        kept = self.checkpoint.load(number) if self.checkpoint and self._is_resuming else None
+        self._is_resuming = kept is not None
+        if not (self.checkpoint and kept):
+            return None
+        # Another release may build other rows from the same inputs, and start its solver otherwise.
+        is_comparable = kept.basis.get("release") == __version__
+        warms = is_comparable and self._is_in_unfinished_group(number, self.checkpoint.length)
+        built = self._build(time, forecasts) if self.hook or self._has_own_classes or warms else None
+        basis = self._basis(*built) if built and is_comparable else kept.basis
+        edits = built[2] if built else None
+        if kept.inputs != self._inputs(forecasts, edits) or basis.get("hook") != kept.basis.get("hook"):
+            raise self.checkpoint.refusal("another forecast or hook")
+        if basis.get("classes") != kept.basis.get("classes"):
+            raise self.checkpoint.refusal("other maths or defaults in your own classes")
+        if built and warms:
+            self._warm(built[1], edits)
+        kept.piece.outcome.warnings += unmet_settings(kept.piece.outcome, kept.basis.get("settings"), self.settings)
+        return kept.piece
+
+    def _is_in_unfinished_group(self, number: int, finished: int) -> bool:
+        """Only where the solver can keep something from it."""
+        keeps_state = not (self.solver.needs_pyomo or self.settings.plain)
+        return keeps_state and finished < len(self.spans) and number // self._group == finished // self._group
+
+    def _warm(self, program: Program, edits: Edits | None) -> None:
+        problem = (edits or program).problem
+        if not (problem.integer.any() or problem.polynomials or (edits and edits.not_linear)):
+            with suppress(EnergyGraphError):  # such as a time limit; the window is kept all the same
+                self.solver.solve(program, edits)
 
     def _build(self, time: Window, forecasts: list[Forecast] | None) -> tuple[Program, Program, Edits | None]:
         # The actual series come first, so that what is computed once for the run never sees a forecast.
@@ -80,6 +125,20 @@ class Run:
     def _inputs(self, forecasts: list[Forecast] | None, edits: Edits | None) -> str:
         given = sorted(((item.key, item.field, item.values) for item in forecasts or ()), key=lambda item: item[:2])
         return fingerprint(given, sorted(edits.summary) if edits and self.hook else [])
+
+    def _basis(self, actual: Program, planned: Program, edits: Edits | None) -> dict[str, Any]:
+        basis: dict[str, Any] = {"release": __version__, "settings": fingerprint(chosen_settings(self.settings))}
+        if edits and self.hook:
+            basis["hook"] = edits_digest(edits)
+        if self._has_own_classes:
+            basis["classes"] = list(map(program_digest, dict.fromkeys([actual, planned])))
+        return basis
+
+
+def group_length(flows: int, spans: list[Span]) -> int:
+    """How many windows in a row share a solver. It depends on sizes alone, so that all runs of a system agree."""
+    size = flows * max(span.stop - span.start for span in spans)
+    return 1 if size <= _SMALL_WINDOW else min(max(_MOST_REPEATED // size, 1), _LONGEST_GROUP)
 
 
 def _refuse_unattached(returned: Any, model: WindowModel) -> None:

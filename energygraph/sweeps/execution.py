@@ -2,8 +2,9 @@
 
 import pickle
 from collections.abc import Callable, Generator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
+from queue import Empty, SimpleQueue
 from typing import Any, TypeAlias
 
 import highspy
@@ -11,6 +12,7 @@ import highspy
 from energygraph.arguments import check_count
 from energygraph.errors import InputError
 from energygraph.graph.values import describe
+from energygraph.sweeps.dask_cluster import INTERVAL, ClusterWatch
 from energygraph.sweeps.job import Answer, Job, as_text
 
 #: The position of each job with its answer. Closing it stops the work.
@@ -66,13 +68,28 @@ def _require_sendable(build: Callable[..., Any], dumps: Callable[[Any], bytes], 
 
 def _from(executor: Executor, jobs: list[Job]) -> Answers:
     waiting: dict[Future[Answer], int] = {}
+    done = SimpleQueue[Future[Answer]]()
+    client = getattr(executor, "_client", None)
+    watch = ClusterWatch(client) if hasattr(client, "nthreads") else None
     try:
         for number, job in enumerate(jobs):
             try:
                 waiting[executor.submit(Job.run, job)] = number
             except Exception as error:
                 yield number, _lost(error)
-        for future in as_completed(waiting):
+        for future in waiting:
+            future.add_done_callback(done.put)
+        while waiting:
+            try:
+                future = done.get(timeout=INTERVAL)
+            except Empty:
+                if watch and (cause := watch.failure()):
+                    text = f"{cause}; this scenario or another may end the process, as by lack of memory"
+                    yield from ((number, Answer(error=text)) for number in waiting.values())
+                    return
+                continue
+            if watch:
+                watch.note_answer()
             yield waiting.pop(future), _answer(future)
     finally:
         for future in waiting:

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from energygraph.arguments import as_path
-from energygraph.atomic_writes import recover, write_file, write_folder
+from energygraph.atomic_writes import clear_drafts, recover, write_file, write_folder
 from energygraph.errors import InputError
 from energygraph.graph.values import describe
 from energygraph.io.solutions.files import load_results
@@ -74,19 +74,29 @@ class Folder:
             recover(self.path)
         head = self.path / _HEADER_FILE
         if not head.exists():
-            with write_folder(self.path, our_files=lambda _: None) as draft:
+            # Another sweep may be starting in the folder just now.
+            with write_folder(self.path, our_files=lambda _: [_HEADER_FILE] if head.exists() else None) as draft:
                 (draft / _HEADER_FILE).write_text(json.dumps(format_header(KIND, VERSION)))
         read_format_header(head, KIND, VERSION)
+        clear_drafts(self.path)
 
 
 def key_of(parameters: Parameters) -> str:
     """It only says where to look; the identity decides. 1 and 1.0 are alike, as a DataFrame makes one of the other."""
-    alike = {name: float(value) if isinstance(value, Real) else value for name, value in parameters.items()}
+    alike = {name: _as_float(value) for name, value in parameters.items()}
     return fingerprint(sorted(alike.items()))[:_PARAMETER_DIGITS]
 
 
-def subfolder(key: str, identity: str | None) -> str:
-    return f"scenario-{key}-{identity or _NEVER_REUSED}"
+def subfolder(key: str, identity: str | None, repeat: int) -> str:
+    """``repeat`` counts the earlier scenarios with this key; without an identity, nothing else tells them apart."""
+    return f"scenario-{key}-{identity or _NEVER_REUSED + f'-{repeat + 1}' * bool(repeat)}"
+
+
+def _as_float(value: Any) -> Any:
+    try:
+        return float(value) if isinstance(value, Real) else value
+    except OverflowError:
+        return value
 
 
 def _cell(value: Any) -> str:

@@ -1,83 +1,110 @@
 """A digest of all that decides a scenario's results, by which a kept one is known to be current."""
 
-from collections.abc import Sequence
-from dataclasses import fields, is_dataclass
+import copy
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from energygraph.algebra.linear import Linear
-from energygraph.algebra.problem import Problem
-from energygraph.algebra.program import Program
+import numpy as np
+
+from energygraph.algebra.problem import Solution
 from energygraph.algebra.window import History, Window
+from energygraph.blocks.catalogue import CLAIMS
+from energygraph.errors import EnergyGraphError
 from energygraph.graph.snapshot import Snapshot
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.graph.time import TimeAxis
 from energygraph.model import Model, edits_of
+from energygraph.results.record import Record
+from energygraph.results.solution_tables import window_tables
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.forecast import read_forecasts
 from energygraph.rolling.horizon import RollingHorizon
+from energygraph.rolling.maths_digest import has_own_classes, maths, program_digest, solver_hints
+from energygraph.rolling.settings_digest import chosen_settings
 from energygraph.rolling.windows import Span
 from energygraph.solvers.settings import Settings
 from energygraph.walker import Walker
 
-_WITHOUT_EFFECT = ("threads", "log")
 
+def identities(built: EnergySystem | Model | RollingHorizon, settings: Settings) -> list[str]:
+    """The one under which it is kept and, if the first release had a weaker one, that too.
 
-def identity(built: EnergySystem | Model | RollingHorizon, settings: Settings) -> str | None:
-    """None if it cannot be told without solving."""
+    There is none if it cannot be told without solving.
+    """
     if isinstance(built, RollingHorizon):
         inputs = _of_rolling(built)
     else:
         inputs = _of_model(built) if isinstance(built, Model) else _of_system(snapshot_of(built))
-    given = {item.name: getattr(settings, item.name) for item in fields(settings) if item.name not in _WITHOUT_EFFECT}
-    chosen = {name: value for name, value in given.items() if value != getattr(Settings, name)}
-    return inputs and fingerprint(inputs, chosen)
+    return [fingerprint(one, chosen_settings(settings)) for one in inputs]
 
 
-def _of_system(system: Snapshot, spans: Sequence[Span] = ()) -> str:
-    """The maths of a user's own node type is code, which only the programs that it builds can show."""
-    if not any(hasattr(type(part), "build_block") for part in system.parts.values()):
-        return fingerprint(_time(system.time), system.parts)
-    windows = [Window.whole(system.time), *(Window(system.time, *span, History()) for span in spans[:1])]
-    programs = map(Walker(system).build, windows)
-    return fingerprint(_time(system.time), system.parts, [_maths(program, program.problem) for program in programs])
+def with_recorded_forecasts(built: Any) -> Any:
+    """A forecast may draw random numbers, so it is called once, for both the identity and the solve."""
+    if not isinstance(built, RollingHorizon) or built._forecast is None or built._hook is not None:
+        return built
+    system, recorded = built._walker.system, {}
+    for span in built._spans:
+        window = Window(system.time, span.start, span.kept_stop, span.stop, History())
+        given = read_forecasts(system, window, built._forecast(window))
+        recorded[span.start] = {(*item.key, item.field): item.values.copy() for item in given}
+    run = copy.copy(built)
+    run._forecast = lambda window: recorded[window.start]
+    return run
 
 
-def _of_model(model: Model) -> str | None:
+def _of_system(system: Snapshot, spans: Sequence[Span] = ()) -> list[str]:
+    """What a user's own class does is code, which only the programs that it builds can show."""
+    inputs = [_time(system.time), system.parts]
+    if not has_own_classes(system):
+        return [fingerprint(*inputs)]
+    walker = Walker(system)
+    has_blocks = any(hasattr(type(part), "build_block") for part in system.parts.values())
+    whole = walker.build(Window.whole(system.time)) if has_blocks or not spans else None
+    if whole and has_blocks:
+        first = [walker.build(Window(system.time, *span, History())) for span in spans[:1]]
+        inputs.append([maths(program, program.problem) for program in (whole, *first)])
+    weaker = fingerprint(*inputs)
+    try:
+        programs = [program_digest(whole)] if whole and not spans else list(_every_window(walker, spans))
+    except EnergyGraphError:  # it may come from the made-up past; if not, the solve reports it
+        return []
+    return [fingerprint(weaker, programs), weaker]
+
+
+def _every_window(walker: Walker, spans: Sequence[Span]) -> Iterator[str]:
+    """The windows are built on a made-up past, in which every term that reaches back leaves a trace."""
+    record, history = Record.empty(walker.system, is_rolling=True), History()
+    history.tables = record.tables
+    for span in spans:
+        program = walker.build(Window(walker.system.time, *span, history))
+        problem = program.problem
+        yield program_digest(program)
+        values = np.clip(1 / (2 + (span.start + np.arange(len(problem.cost))) % 97), problem.lower, problem.upper)
+        values[problem.integer] = np.ceil(values[problem.integer])
+        record.add(window_tables(program, Solution(values), None), len(spans))
+
+
+def _of_model(model: Model) -> list[str]:
     edits, program = edits_of(model), model._link.program
     if edits.not_linear:
-        return None
-    return fingerprint(_time(program.time.run), model._blank.kinds, _maths(program, edits.problem), edits.summary)
+        return []
+    built_in = {claim.block for claim in CLAIMS}
+    published = [item for item in program.published.items() if item[0].partition(".")[0] not in built_in]
+    inputs = [_time(program.time.run), model._blank.kinds, maths(program, edits.problem), edits.summary]
+    return [fingerprint(*inputs, *published, *solver_hints(edits))]
 
 
-def _of_rolling(run: RollingHorizon) -> str | None:
+def _of_rolling(run: RollingHorizon) -> list[str]:
     if run._hook is not None:
-        return None  # what it adds to a window can depend on the plan of the windows before
+        return []  # what it adds to a window can depend on the plan of the windows before
     system, terminal_values, forecasts = run._walker.system, run._terminal_values, []
     for span in run._spans if run._forecast else ():
         window = Window(system.time, *span, History())
         given = read_forecasts(system, window, run._forecast(window))  # type: ignore[misc]
         forecasts.append(fingerprint([(item.key, item.field, item.values) for item in given]))
-    return fingerprint(
-        _of_system(system, run._spans), run._spans, terminal_values.values, terminal_values.targets, forecasts
-    )
+    options = (run._spans, terminal_values.values, terminal_values.targets, forecasts)
+    return [fingerprint(one, *options) for one in _of_system(system, run._spans)]
 
 
 def _time(time: TimeAxis) -> tuple[Any, ...]:
     return time.stamp(0), str(time.starts.tz), time.elapsed
-
-
-def _maths(program: Program, problem: Problem) -> list[Any]:
-    """The problem, the names of its parts, and the expressions that are only reported."""
-    names = [(name, family.keys) for name, family in (*program.variables.items(), *program.rows.items())]
-    return [names, _spelled([problem, list(program.expressions.values()), program.costs])]
-
-
-def _spelled(thing: Any) -> Any:
-    """Down to arrays and labels, since a ``repr`` leaves out most of a large array."""
-    if isinstance(thing, Linear):
-        return [thing.terms, thing.constant]
-    if is_dataclass(thing):
-        return [_spelled(getattr(thing, item.name)) for item in fields(thing)]
-    if hasattr(thing, "indptr"):
-        return [thing.indptr, thing.indices, thing.data]
-    return list(map(_spelled, thing)) if isinstance(thing, list) else thing

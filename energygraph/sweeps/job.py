@@ -1,6 +1,8 @@
 """What a worker does with one scenario."""
 
+import copy
 from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from energygraph.errors import InputError
@@ -9,7 +11,7 @@ from energygraph.model import Model
 from energygraph.results.results import Results
 from energygraph.rolling.horizon import RollingHorizon
 from energygraph.solvers.settings import Settings
-from energygraph.sweeps.identity import identity
+from energygraph.sweeps.identity import identities, with_recorded_forecasts
 from energygraph.sweeps.scenarios import Parameters
 
 IDENTITY_DIGITS = 24
@@ -48,24 +50,38 @@ class Job:
     def _answer(self) -> Answer:
         built, name = self._built(), None
         if self.kept is not None:
-            name = identity(built, Settings.from_keywords(self.solver, self.settings))
-            name = name and name[:IDENTITY_DIGITS]
-            if name in self.kept:
-                return Answer(name)
-            if isinstance(built, RollingHorizon) and built._forecast:
-                built = self._built()  # the forecast was called, and may hold a state such as a random generator
+            built, settings = with_recorded_forecasts(built), Settings.from_keywords(self.solver, self.settings)
+            names = [digest[:IDENTITY_DIGITS] for digest in identities(built, settings)]
+            for name in names:
+                if name in self.kept:
+                    return Answer(name)
+            name = names[0] if names else None
         if isinstance(built, RollingHorizon):
             return Answer(name, built.solve(self.solver, progress=False, **self.settings))
         model = built if isinstance(built, Model) else Model(built)
         return Answer(name, model.solve(self.solver, **self.settings))
 
     def _built(self) -> Any:
-        built = self.build(**self.parameters)
+        build = _own_copy(self.build, {}) if isinstance(self.build, partial) else self.build
+        built = build(**_own_copy(self.parameters, {}))
         if not isinstance(built, EnergySystem | Model | RollingHorizon):
             raise InputError(
                 f"the function must return an EnergySystem, a Model or a RollingHorizon, not {type(built).__name__}"
             )
         return built
+
+
+def _own_copy(thing: Any, copies: dict[int, Any]) -> Any:
+    """The function may change what it is given. What cannot be copied, such as a connection, is passed as it is."""
+    made = dict(copies)  # a copy that fails leaves half-made ones behind
+    try:
+        copied = copy.deepcopy(thing, made)
+    except Exception:
+        if type(thing) is dict:
+            return {name: _own_copy(item, copies) for name, item in thing.items()}
+        return type(thing)(_own_copy(item, copies) for item in thing) if type(thing) in (list, tuple) else thing
+    copies.update(made)
+    return copied
 
 
 def as_text(error: BaseException) -> str:

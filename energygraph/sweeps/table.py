@@ -1,6 +1,8 @@
 """The table of a sweep, filled in as the answers come."""
 
-from collections.abc import Callable, Mapping
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -26,6 +28,7 @@ class SweepTable:
         self.rows: list[dict[str, Any]] = [_UNFINISHED] * len(scenarios)
         self.folder: Folder | None = None
         self.keys: list[str] = []
+        self.repeats: list[int] = []
         if measure is not None and not callable(measure):
             raise InputError(f"measure must be a function of the results, not {describe(measure)}")
         for name in set(self.parameters).intersection(_OWN_COLUMNS):
@@ -33,6 +36,8 @@ class SweepTable:
 
     def keep_in(self, folder: Folder) -> None:
         self.folder, self.keys = folder, list(map(key_of, self.scenarios))
+        counters = defaultdict[str, Iterator[int]](itertools.count)
+        self.repeats = [next(counters[key]) for key in self.keys]
 
     def kept(self, number: int) -> frozenset[str] | None:
         return self.folder.kept(self.keys[number]) if self.folder else None
@@ -59,7 +64,8 @@ class SweepTable:
 
     def _fill(self, row: dict[str, Any], number: int, answer: Answer) -> None:
         """What is in the row when a later part fails stays there."""
-        results, name = answer.results, subfolder(self.keys[number], answer.identity) if self.folder else ""
+        results = answer.results
+        name = subfolder(self.keys[number], answer.identity, self.repeats[number]) if self.folder else ""
         if results is None:
             assert self.folder
             results = self.folder.load(name)

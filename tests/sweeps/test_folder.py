@@ -1,15 +1,20 @@
 import csv
 import inspect
 import shutil
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 from pytest import approx
 
 import energygraph as eg
 from tests.building import market, plant, store
+from tests.rolling.own_classes import OWN_CLASSES, in_a_block, in_a_default
 from tests.sweeps.variants import merit_order
 
 SAMPLE = Path(__file__).parent / "version_1"
@@ -38,15 +43,6 @@ def capped(cap):
     return model
 
 
-def with_own_type(toll):
-    class Tolled(eg.Source):
-        @staticmethod
-        def build_block(block, nodes):
-            block.cost("toll", nodes, block.outflow(nodes) * toll)
-
-    return market(2, Tolled("own", outputs={"el": eg.Flow()}), demand=1)
-
-
 def long_profile(middle):
     return market(2000, plant("a", cost=1), demand=np.where(np.arange(2000) == 1000, middle, 1))
 
@@ -68,8 +64,9 @@ CHANGES = {
     "a label": lambda x: eg.Model(market(2, plant(f"a{x}", cost=1), demand=1)),
     "what is only reported": lambda x: eg.Model(market(2, plant("a", emission_factor=x), demand=1)),
     "a constraint": capped,
-    "own maths": with_own_type,
-    "own maths, rolling": lambda x: eg.RollingHorizon(with_own_type(x), window=1),
+    "own maths": in_a_block,
+    "own default": in_a_default,
+    **{f"rolling, {own.__name__}": lambda x, own=own: eg.RollingHorizon(own(x), window=1) for own in OWN_CLASSES},
     "window": lambda x: rolled(window=x),
     "overlap": lambda x: rolled(overlap=x),
     "until": lambda x: rolled(until=merit_order().timeindex[0] + np.timedelta64(x, "h")),
@@ -149,3 +146,53 @@ def test_version_1_stays_usable(tmp_path, monkeypatch):
     shutil.copytree(SAMPLE, tmp_path / "out")
     forbid_solving(monkeypatch)
     assert kept(merit_order, tmp_path / "out", [{"cost": 5}])["objective"][0] == approx(2300)
+
+
+def test_a_forecast_is_called_once_for_each_window(tmp_path):
+    demands = iter([1, 2, 30, 40])
+    run = eg.RollingHorizon(merit_order(), window=1, forecast=lambda _: {("el", "demand", "fix"): next(demands)})
+    assert kept(lambda: run, tmp_path)["objective"][0] == approx(10 * (1 + 2))
+
+
+def test_scenarios_that_only_look_alike_keep_their_own_results(tmp_path):
+    def build(table):
+        return eg.RollingHorizon(merit_order(demand=table["demand"][0]), window=2, hook=lambda _: None)
+
+    tables = [pd.DataFrame([[1, 2]], columns=names) for names in (["demand", "other"], ["other", "demand"])]
+    folders = kept(build, tmp_path, {"table": tables})["folder"]
+    assert [eg.load_results(tmp_path / name).objective for name in folders] == approx([20, 40])
+
+
+@pytest.mark.parametrize(
+    "make", [object, threading.Lock, lambda: pd.Series([{"a": [1]}]), lambda: 10**400, lambda: np.ones(1, "g")[0]]
+)
+def test_any_object_may_be_a_parameter(tmp_path, make):
+    given = [[make()], [make()]]
+    runs = [kept(lambda thing: merit_order(), tmp_path, [{"thing": thing}]) for thing in given]
+    assert [run["reused"][0] for run in runs] == [False, True]
+
+
+def test_each_scenario_gets_its_own_copy_of_what_the_function_may_change(tmp_path):
+    def build(system, data, factor):
+        data["demand"] *= factor
+        system["cheap", "el"].variable_costs += 1
+        system["el", "demand"].fix = data["demand"]
+        return system
+
+    data = {"demand": np.ones(2), "lock": threading.Lock()}
+    table = kept(partial(build, merit_order()), tmp_path, {"data": [data], "factor": [2, 3]})
+    assert table["objective"].tolist() == approx([11 * 4, 11 * 6])
+    assert data["demand"].tolist() == [1, 1]
+
+
+def test_two_sweeps_may_fill_one_folder_at_once(tmp_path):
+    together = threading.Barrier(2, timeout=60)
+
+    def build(cost):
+        together.wait()
+        return merit_order(cost)
+
+    with ThreadPoolExecutor(2) as threads:
+        for table in threads.map(lambda _: kept(build, tmp_path / "out", {"cost": [5, 10]}), range(2)):
+            assert table["error"].isna().all()
+            assert [eg.load_results(tmp_path / "out" / name).objective for name in table["folder"]] == [2300, 2800]
