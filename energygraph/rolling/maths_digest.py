@@ -4,8 +4,6 @@ import io
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-import pyomo.environ as pyo
-
 from energygraph.algebra.families import Expression
 from energygraph.algebra.problem import Problem
 from energygraph.algebra.program import Program
@@ -14,8 +12,8 @@ from energygraph.graph.part import Part
 from energygraph.graph.snapshot import Snapshot
 from energygraph.rolling.fingerprint import fingerprint
 
-#: These act only through the rows, variables and objective.
-_READ_ELSEWHERE = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var, pyo.Set, pyo.RangeSet, pyo.Suffix)
+#: Kinds of Pyomo component that act only through the rows, the objective or the hints.
+_READ_ELSEWHERE = ("Block", "Constraint", "Objective", "Set", "RangeSet", "Suffix")
 
 
 def has_own_classes(system: Snapshot) -> bool:
@@ -56,8 +54,8 @@ def solver_hints(edits: Edits) -> list[str]:
     """The suffixes that go to a solver, such as branching priorities or the numbers of special ordered sets."""
     return [
         f"{suffix.name} {entry.name} {value!r}"
-        for suffix in edits.model.component_objects(pyo.Suffix, active=True)
-        if suffix.export_enabled() and not suffix.import_enabled()
+        for suffix in edits.model.component_objects(active=True)
+        if suffix.ctype.__name__ == "Suffix" and suffix.export_enabled() and not suffix.import_enabled()
         for entry, value in suffix.items()
     ]
 
@@ -71,10 +69,10 @@ def _beyond_arrays(edits: Edits) -> Iterator[str]:
     if edits.curved_objective is not None:
         yield edits.curved_objective.to_string(compute_values=True)
     for component in edits.model.component_objects(active=True):
-        if component.ctype is pyo.Var:
+        if component.ctype.__name__ == "Var":
             for variable in getattr(component, "touched", component).values():
                 yield f"{variable.name} {variable.fixed and variable.value} {list(variable.domain.ranges())}"
-        elif component.ctype not in _READ_ELSEWHERE and not hasattr(component, "touched"):
+        elif component.ctype.__name__ not in _READ_ELSEWHERE and not hasattr(component, "touched"):
             component.pprint(ostream=(text := io.StringIO()))
             yield f"{component.name} {text.getvalue()}"
 

@@ -26,7 +26,7 @@ from energygraph.version import __version__
 from energygraph.walker import Walker
 
 #: Up to so many flows times steps in a window, a warm start saves no time.
-_SMALL_WINDOW = 2_000
+_SMALL_WINDOW = 250
 #: The most that a resumed run solves again: in flows times steps, and in windows.
 _MOST_REPEATED, _LONGEST_GROUP = 2_000_000, 64
 

@@ -39,8 +39,8 @@ def small(price=50, **options):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGKILL")
-@pytest.mark.parametrize(("files", "overlap"), [(1, 2), (7, 99)])
-def test_a_killed_run_resumes_without_solving_kept_windows_again(tmp_path, solved_windows, files, overlap):
+@pytest.mark.parametrize(("files", "overlap", "first"), [(1, 2, None), (7, 99, 0)])
+def test_a_killed_run_resumes_from_the_group_in_which_it_stopped(tmp_path, solved_windows, files, overlap, first):
     script = (
         "import sys, time, energygraph as eg; from tests.random_systems import random_system\n"
         f"eg.RollingHorizon(random_system(3, steps=40), window=1, overlap={overlap}).solve(checkpoint=sys.argv[1])\n"
@@ -53,7 +53,8 @@ def test_a_killed_run_resumes_without_solving_kept_windows_again(tmp_path, solve
     kept, system = len(list(tmp_path.glob("*.npz"))), random_system(3, steps=40)
     results = quietly(eg.RollingHorizon(system, window=1, overlap=overlap).solve, checkpoint=tmp_path)
     assert kept >= files
-    assert solved_windows == list(range(kept, 40))
+    # Small windows have a solver each; all 40 of the larger ones share one.
+    assert solved_windows == list(range(kept if first is None or kept == 40 else first, 40))
     assert_feasible_in_one_piece(system, results)
     best = quietly(solve, system).objective
     assert results.objective == approx(best) if overlap == 99 else results.objective >= best - 1e-4
@@ -153,7 +154,7 @@ def test_a_resumed_run_has_the_plan_and_prices_of_one_that_never_stopped(tmp_pat
         pd.testing.assert_frame_equal(resumed.prices, whole.prices, check_exact=True)
 
 
-@pytest.mark.parametrize(("flows", "windows"), [(20, 1), (100, 64), (2_000, 10), (50_000, 1)])
+@pytest.mark.parametrize(("flows", "windows"), [(2, 1), (3, 64), (2_000, 10), (50_000, 1)])
 def test_only_windows_of_middling_size_share_a_solver(flows, windows):
     assert group_length(flows, [Span(0, 50, 100), Span(50, 60, 60)]) == windows
 
