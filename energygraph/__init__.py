@@ -23,6 +23,7 @@ from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, CurtailableSource, Node, Sink, Source, Transformer
+from energygraph.graph.other_tools import class_hint as _class_hint
 from energygraph.graph.part_load import OffsetTransformer, PiecewiseTransformer
 from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
@@ -97,4 +98,4 @@ else:
         """``eg.plot`` is imported on first use, since matplotlib is slow to load."""
         if name == "plot":
             return importlib.import_module("energygraph.plot")
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}{_class_hint(name, __all__)}")

@@ -24,4 +24,5 @@ RESULT_TABLES = {
     **dict.fromkeys(("_flows", "_emissions", "_content", "_commitment", "_reserves"), ResultTable()),
     **dict.fromkeys(("_baseline", "_increase", "_decrease", "_shed", "_owed", "_shifting_loss"), ResultTable()),
     **dict.fromkeys(("_segment_fill", "_segment_spare"), ResultTable()),
+    **dict.fromkeys(("_bid_up", "_bid_down", "_margin_up", "_margin_down", "_on_without_minimum"), ResultTable()),
 }

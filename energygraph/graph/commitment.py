@@ -8,7 +8,8 @@ import numpy as np
 
 from energygraph.graph.curves import Points, rise
 from energygraph.graph.part import Fault, Part
-from energygraph.graph.values import Amount, Amounts, Count, Limit, Numbers, Shares
+from energygraph.graph.rounding import exceeds, is_neither_0_nor_1
+from energygraph.graph.values import Amount, Limit, Limits, Numbers, OptionalCount, Shares
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
@@ -28,7 +29,7 @@ class Commitment(Part):
     :param shutdown_limit: Most flow, with its upward reserve, in the last step on, as a share of capacity.
     :param maximum_startups: Most starts in the run.
     :param maximum_shutdowns: Most stops in the run.
-    :param must_run: True, or 1 in the steps in which it must be on.
+    :param must_run: True, or 1 in the steps in which it must be on. An outage releases it.
     :param initial_status: 1 if it is on before the first step.
     :param initial_hours: Time already spent in that status. The default is long enough to be free.
     :param relaxed: Let the status take fractions, so that the model stays linear.
@@ -40,18 +41,26 @@ class Commitment(Part):
     startup_costs_by_downtime: Points = ()
     shutdown_costs: Numbers = 0
     activity_costs: Numbers = 0
-    startup_limit: Amounts | None = None
-    shutdown_limit: Amounts | None = None
-    maximum_startups: Count | None = None
-    maximum_shutdowns: Count | None = None
+    startup_limit: Limits | None = None
+    shutdown_limit: Limits | None = None
+    maximum_startups: OptionalCount | None = None
+    maximum_shutdowns: OptionalCount | None = None
     must_run: Shares | bool = False
     initial_status: Literal[0, 1] = 0
     initial_hours: Limit = math.inf
     relaxed: bool = False
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
-        yield Fault((self.must_run != 0) & (self.must_run != 1), "must_run is neither 0 nor 1")
+        yield Fault(is_neither_0_nor_1(self.must_run), "must_run is neither 0 nor 1")
         if points := self.startup_costs_by_downtime:
             yield Fault(not rise(points), "startup_costs_by_downtime must be in the order of rising hours")
-            falls = (np.diff([cost for _, cost in points]) < 0).any()
+            costs = np.array([cost for _, cost in points])
+            falls = exceeds(costs[:-1], costs[1:]).any()
             yield Fault(falls, "startup_costs_by_downtime must not fall as the hours rise")
+
+
+def costs_at_no_size(rules: Commitment) -> list[str]:
+    """The costs that a unit of no capacity would be forced to pay, or could earn."""
+    forced = rules.is_given("must_run") or rules.initial_status
+    names = filter(rules.is_given, ("activity_costs", "startup_costs", "startup_costs_by_downtime", "shutdown_costs"))
+    return [name for name in names if forced or np.any(np.less(getattr(rules, name), 0))]

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from energygraph.graph.formulations import DIW, DLR, IER, TUD, IntervalBalance
 from energygraph.graph.nodes import Sink
 from energygraph.graph.part import Fault
-from energygraph.graph.values import Amounts, Efficiency, Numbers
+from energygraph.graph.values import Amounts, Efficiency, Limits, Numbers
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
@@ -35,8 +37,8 @@ class DemandResponse(Sink):
     """
 
     demand: Amounts
-    capacity_up: Amounts | None = None
-    capacity_down: Amounts
+    capacity_up: Limits | None = None
+    capacity_down: Limits
     formulation: IntervalBalance | DIW | DLR | IER | TUD | None = None
     efficiency: Efficiency = 1
     allow_shift: bool = True
@@ -52,6 +54,10 @@ class DemandResponse(Sink):
         if not (self.allow_shift or self.allow_shed):
             yield Fault(True, "allow_shift and allow_shed are both False; a fixed load is a Sink")
             return
+        if isinstance(self.formulation, DIW | DLR | IER | TUD):
+            for name in filter(self.is_given, ("capacity_up", "capacity_down")):
+                text = f"{type(self.formulation).__name__} counts hours at full power, so {name} must be finite"
+                yield Fault(np.isinf(getattr(self, name)), text)
         given = {"allow_shift": list(filter(self.is_given, _FOR_SHIFTING))}
         given["allow_shed"] = ["shed_costs"] * self.is_given("shed_costs")
         lacking = [name for name in ("capacity_up", "formulation") if not self.is_given(name)]

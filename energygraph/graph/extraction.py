@@ -1,12 +1,12 @@
 """Combined heat and power that trades the one for the other."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import field
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from energygraph.graph.nodes import NodeName, Transformer
 from energygraph.graph.part import Fault
+from energygraph.graph.rounding import exceeds
 from energygraph.graph.values import Positives
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ class ExtractionTurbineCHP(Transformer):
     :param conversion_factor_full_condensation: ``{power: efficiency}`` with no heat. It tells which output is power.
     """
 
+    conversion_factors: Mapping[NodeName, Positives] = field(default_factory=dict)
     conversion_factor_full_condensation: Mapping[NodeName, Positives]
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
@@ -35,7 +36,7 @@ class ExtractionTurbineCHP(Transformer):
         else:
             ((power, efficiency),) = condensing.items()
             yield Fault(
-                np.less(efficiency, factors[power]),
+                exceeds(factors[power], efficiency),
                 f"conversion_factor_full_condensation is below conversion_factors[{power!r}]",
             )
 

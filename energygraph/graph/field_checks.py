@@ -116,10 +116,15 @@ class Checker:
         self._copies.append((path, copy))
         values = vars(copy)
         values.update(vars(part))
+        unlimited = set()
         for name, rule, default in _checked_fields(type(part)):
             value = getattr(part, name)
             if value is not default:
                 values[name] = self._resolve(rule, value, path + name)
+                if values[name] is None:
+                    unlimited.add(name)
+        if unlimited and not self._complaints:
+            copy._lift(unlimited)
         return copy
 
     def _resolve(self, rule: Rule, value: Any, path: str) -> Any:
@@ -143,7 +148,7 @@ class Checker:
     def _text(self, _: None, value: Any, path: str) -> str:
         if not isinstance(value, str) or not value.strip():
             raise ValueError(f"must be text and not empty, not {describe(value)}")
-        return str(value)
+        return str.__str__(value)
 
     def _choice(self, allowed: tuple[Any, ...], value: Any, path: str) -> Any:
         if not np.isscalar(value) or value not in allowed:

@@ -12,7 +12,8 @@ from energygraph.graph.commitment import Commitment
 from energygraph.graph.curves import Points, bends, curve_faults, rise
 from energygraph.graph.investment import Capacity, Investment, largest
 from energygraph.graph.part import Fault, Item, Part
-from energygraph.graph.values import Amount, Amounts, Limits, Numbers, Positive
+from energygraph.graph.rounding import ROUNDING, exceeds, not_above
+from energygraph.graph.values import Amount, Amounts, Limits, NetAmounts, Numbers, OptionalLimit, Positive
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
@@ -33,16 +34,17 @@ _NEED_A_CAPACITY = (
 
 
 class Flow(Part):
-    """Power that goes from one node to another. It is never negative.
+    """Power that goes from one node to another. It is negative only where ``fix`` is.
 
-    :param nominal_capacity: A power or an :class:`Investment`. Without it the flow has no upper limit.
+    :param nominal_capacity: A power or an :class:`Investment`. Without it, or with ``inf``, there is no limit.
     :param variable_costs: Cost per unit of energy; negative for a revenue.
     :param cost_curve: Pairs of a share of capacity and the cost per hour there, from ``minimum`` to ``maximum``. They
         are joined by straight lines and add to ``variable_costs``. Nothing is paid while off, or at a capacity of 0.
     :param minimum: Least flow, as a share of capacity.
     :param maximum: Most flow, as a share of capacity; 1 if not given. With a commitment, the flow is off in steps in
         which this is below ``minimum``.
-    :param fix: The flow itself, as a share of capacity, in place of ``minimum`` and ``maximum``.
+    :param fix: The flow itself, as a share of capacity, in place of ``minimum`` and ``maximum``. Between a bus and
+        a plain source or sink it may be negative, as a net load is.
     :param positive_gradient_limit: Most rise per hour, as a share of capacity; ``inf`` lifts it in a step.
     :param negative_gradient_limit: Most fall per hour, likewise.
     :param ramp_frequency: The flow changes at most once in any span of so many hours.
@@ -59,14 +61,14 @@ class Flow(Part):
     variable_costs: Numbers = 0
     cost_curve: Points = ()
     minimum: Amounts = 0
-    maximum: Amounts | None = None
-    fix: Amounts | None = None
+    maximum: Limits | None = None
+    fix: NetAmounts | None = None
     positive_gradient_limit: Limits | None = None
     negative_gradient_limit: Limits | None = None
     ramp_frequency: Positive | None = None
     initial_output: Amount | None = None
     full_load_time_min: Amount | None = None
-    full_load_time_max: Amount | None = None
+    full_load_time_max: OptionalLimit | None = None
     emission_factor: Numbers | None = None
     integer: bool = False
     commitment: Commitment | None = None
@@ -75,31 +77,43 @@ class Flow(Part):
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         if self.nominal_capacity is None:
             for name in filter(self.is_given, _NEED_A_CAPACITY):
-                yield Fault(True, f"{name} needs a nominal_capacity")
+                yield Fault(True, f"{name} needs a nominal_capacity that is finite")
             return
         if self.fix is not None:
             for name in filter(self.is_given, ("minimum", "maximum")):
                 yield Fault(True, f"fix and {name} cannot both be given")
+            yield from self._reversal_faults(np.less(self.fix, 0))
         elif self.is_given("minimum"):
-            above = np.greater(self.minimum, share_range(self)[1])
-            if self.commitment is None or above.all():  # otherwise these steps are an outage
+            above = exceeds(*share_range(self))
+            if self.commitment is None or (
+                above.all() and np.any(share_range(self)[1])
+            ):  # otherwise these steps are an outage
                 unset = " (a share of the capacity, 1 if not given)" if self.maximum is None else ""
                 yield Fault(above, f"minimum is above maximum{unset}")
         if self.full_load_time_min is not None and self.full_load_time_max is not None:
             yield Fault(
-                self.full_load_time_min > self.full_load_time_max, "full_load_time_min is above full_load_time_max"
+                exceeds(self.full_load_time_min, self.full_load_time_max),
+                "full_load_time_min is above full_load_time_max",
             )
         if largest(self.nominal_capacity) == math.inf:
             for name in filter(self.is_given, ("commitment", "ramp_frequency")):
                 yield Fault(True, f"{name} needs a maximum on the Investment")
+        if self.maximum is not None:
+            for name in filter(self.is_given, ("commitment", "ramp_frequency")):
+                yield Fault(np.isinf(self.maximum), f"{name} needs a finite maximum")
         if self.integer and self.commitment is None and isinstance(self.nominal_capacity, float):
-            least, most = (np.multiply(share, self.nominal_capacity) for share in share_range(self))
-            none = (least <= most) & (np.ceil(least - 1e-9) > most + 1e-9)
+            least, most = (power_at(share, self.nominal_capacity) for share in share_range(self))
+            none = (least <= most) & exceeds(np.ceil(least - ROUNDING * abs(least)), most)
             yield Fault(none, "integer is True, but its limits leave no whole number")
         if self.commitment is not None:
             yield from self._commitment_faults(self.commitment)
         if self.cost_curve:
             yield from self._cost_curve_faults()
+
+    def _reversal_faults(self, negative: Any) -> Iterator[Fault]:
+        names = list(filter(self.is_given, ("commitment", "ramp_frequency", "cost_curve")))
+        names += ["a cash flow with an exponent"] * any(entry.exponent != 1 for entry in self.cash_flows)
+        yield from (Fault(negative, f"{name} cannot go with a fix that is negative") for name in names)
 
     def _cost_curve_faults(self) -> Iterator[Fault]:
         yield from curve_faults("cost_curve", self.cost_curve, *share_range(self))
@@ -110,15 +124,17 @@ class Flow(Part):
             yield Fault(falls, "cost_curve is not convex and needs binaries, so it cannot go with commitment.relaxed")
 
     def _commitment_faults(self, commitment: Commitment) -> Iterator[Fault]:
-        least = np.asarray(share_range(self)[0]) * (1 - 1e-12)
+        least = np.asarray(share_range(self)[0]) * (1 - ROUNDING)
         ceiling = max(1, np.max(share_range(self)[1]), self.initial_output or 0)
         for name in filter(commitment.is_given, ("startup_limit", "shutdown_limit")):
             never = np.all(getattr(commitment, name) < least)
             yield Fault(never, f"commitment.{name} is below minimum, so it could never switch")
-            idle = np.all(getattr(commitment, name) > ceiling)
+            idle = np.all(exceeds(getattr(commitment, name), ceiling)) and np.isfinite(getattr(commitment, name)).any()
             yield Fault(idle, f"commitment.{name} is above 1, so it would limit nothing; it is a share of the capacity")
+        if self.ramp_frequency is not None and commitment.is_given("must_run"):
+            yield Fault(outage_of(self), "ramp_frequency and commitment.must_run cannot both hold through the outage")
         if self.initial_output is not None and not commitment.initial_status:
-            yield Fault(self.initial_output > 0, "initial_output is above 0, but commitment.initial_status is 0")
+            yield Fault(self.initial_output > ROUNDING, "initial_output is above 0, but commitment.initial_status is 0")
 
 
 class MadeFlow(Flow):
@@ -146,4 +162,17 @@ def share_range(flow: Flow) -> tuple[Any, Any]:
         return flow.fix, flow.fix
     if flow.nominal_capacity is None:
         return (-math.inf if isinstance(flow, TwoWayFlow) else 0.0), math.inf
-    return flow.minimum, 1.0 if flow.maximum is None else flow.maximum
+    most = 1.0 if flow.maximum is None else flow.maximum
+    return not_above(flow.minimum, most) if flow.is_given("minimum") else flow.minimum, most
+
+
+def outage_of(flow: Flow) -> Any:
+    """Where the ``maximum`` leaves a flow with a minimum load no way to run."""
+    if flow.maximum is None or not np.any(flow.minimum):
+        return False
+    return exceeds(flow.minimum, flow.maximum) | np.equal(flow.maximum, 0)
+
+
+def power_at(share: Any, capacity: Any) -> Any:
+    """Their product, which is 0 if either is, even if the other is infinite."""
+    return np.where(np.equal(capacity, 0), 0.0, share) * np.where(np.equal(share, 0), 0.0, capacity)

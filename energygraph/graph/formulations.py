@@ -9,7 +9,7 @@ import numpy as np
 
 from energygraph.graph.part import Fault, Part
 from energygraph.graph.time import TimeAxis
-from energygraph.graph.values import Amount, Count, Positive
+from energygraph.graph.values import Count, OptionalLimit, Positive
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
@@ -25,6 +25,11 @@ class Formulation(Part):
     _partners: ClassVar[dict[str, tuple[str, ...]]] = {}
     #: Durations that are counted in steps.
     _whole: ClassVar[tuple[str, ...]] = ("delay_time",)
+
+    def _lift(self, unlimited: set[str]) -> None:
+        for name, partners in self._partners.items():
+            if unlimited.intersection(partners) and not any(map(self.is_given, partners)):
+                vars(self)[name] = None
 
     def lacking(self) -> list[str]:
         """What shifting needs and was not given."""
@@ -82,7 +87,7 @@ class DIW(Formulation):
     delay_time: Positive | None = None
     recovery_time_shift: Positive | None = None
     recovery_time_shed: Positive | None = None
-    shed_time: Amount | None = None
+    shed_time: OptionalLimit | None = None
 
     _partners: ClassVar = {"recovery_time_shed": ("shed_time",), "shed_time": ("recovery_time_shed",)}
     _whole = ("delay_time", "recovery_time_shift", "recovery_time_shed")
@@ -103,12 +108,12 @@ class DLR(Formulation):
 
     delay_time: Positive | None = None
     delay_times: Sequence[Positive] = ()
-    shift_time_up: Amount | None = None
-    shift_time_down: Amount | None = None
-    maximum_shifts: Amount | None = None
+    shift_time_up: OptionalLimit | None = None
+    shift_time_down: OptionalLimit | None = None
+    maximum_shifts: OptionalLimit | None = None
     day_limit_window: Positive | None = None
-    shed_time: Amount | None = None
-    maximum_sheds: Amount | None = None
+    shed_time: OptionalLimit | None = None
+    maximum_sheds: OptionalLimit | None = None
 
     _required = (("delay_time", "delay_times"),)
     _partners: ClassVar = {
@@ -138,11 +143,11 @@ class IER(Formulation):
 
     delay_time: Positive | None = None
     cycle_starts: Sequence[Count] = ()
-    shift_time_up: Amount | None = None
-    shift_time_down: Amount | None = None
-    total_shift_time: Amount | None = None
-    shed_time: Amount | None = None
-    total_shed_time: Amount | None = None
+    shift_time_up: OptionalLimit | None = None
+    shift_time_down: OptionalLimit | None = None
+    total_shift_time: OptionalLimit | None = None
+    shed_time: OptionalLimit | None = None
+    total_shed_time: OptionalLimit | None = None
 
     _required = (("delay_time",), ("cycle_starts",))
     _whole = ("delay_time", "shed_time")
@@ -172,11 +177,11 @@ class TUD(Formulation):
     """
 
     delay_time: Positive | None = None
-    maximum_shifts: Amount | None = None
-    shift_time_down: Amount | None = None
-    maximum_shifts_per_day: Amount | None = None
-    shed_time: Amount | None = None
-    maximum_sheds: Amount | None = None
+    maximum_shifts: OptionalLimit | None = None
+    shift_time_down: OptionalLimit | None = None
+    maximum_shifts_per_day: OptionalLimit | None = None
+    shed_time: OptionalLimit | None = None
+    maximum_sheds: OptionalLimit | None = None
 
     _partners: ClassVar = {
         "shift_time_down": ("maximum_shifts_per_day",),

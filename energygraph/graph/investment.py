@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, TypeAlias
 
 from energygraph.graph.part import Fault, Part
-from energygraph.graph.values import Amount, Limit, Number
+from energygraph.graph.rounding import exceeds
+from energygraph.graph.values import Amount, Limit, Number, OptionalLimit
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
@@ -30,12 +31,12 @@ class Investment(Part):
     offset: Number = 0
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
-        yield Fault(self.minimum > self.maximum, "minimum is above maximum")
+        yield Fault(exceeds(self.minimum, self.maximum), "minimum is above maximum")
         yield Fault(self.nonconvex and self.maximum == math.inf, "nonconvex needs a finite maximum")
         yield Fault(self.offset != 0 and not self.nonconvex, "offset needs nonconvex=True")
 
 
-Capacity: TypeAlias = Amount | Investment
+Capacity: TypeAlias = OptionalLimit | Investment
 
 
 def is_invested(part: object) -> bool:
@@ -47,3 +48,10 @@ def largest(capacity: Capacity | None) -> float:
     if isinstance(capacity, Investment):
         return capacity.existing + capacity.maximum
     return math.inf if capacity is None else capacity
+
+
+def may_stay_unbuilt(capacity: Capacity | None) -> bool:
+    """Whether it is an investment that can come to no capacity at all."""
+    if not isinstance(capacity, Investment) or capacity.existing or not capacity.maximum:
+        return False
+    return capacity.nonconvex or not capacity.minimum

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from energygraph.graph.investment import is_invested
+from energygraph.graph.market import Market
 from energygraph.graph.nodes import FlowName, NodeName
 from energygraph.graph.part import Fault, Item
-from energygraph.graph.values import Number
+from energygraph.graph.values import SignedLimit
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 class TotalLimit(Item):
     """What emission limits and investment budgets have in common."""
 
-    limit: Number
+    limit: SignedLimit
     flows: Sequence[FlowName] | None = None
 
     def counted(self, system: "Snapshot") -> list["Key"]:
@@ -37,7 +38,8 @@ class EmissionLimit(TotalLimit):
     """Caps the sum of energy times ``emission_factor``. Its shadow price is the carbon price that it implies.
 
     :param limit: Most emissions in the run.
-    :param flows: A list of ``(source, target)``. The default is every flow that has an emission factor.
+    :param flows: A list of ``(source, target)``. The default is every flow that has an emission factor, with what
+        is bought at a :class:`Market` that has one: ``(market, bus)``.
     """
 
     def counted(self, system: "Snapshot") -> list["Key"]:
@@ -67,7 +69,9 @@ class InvestmentBudget(TotalLimit):
 
 
 def _emitting(system: "Snapshot") -> list["Key"]:
-    return [key for key, flow in system.flows.items() if flow.emission_factor is not None]
+    markets = [node for node in system.nodes.values() if isinstance(node, Market) and node.emission_factor is not None]
+    flows = [key for key, flow in system.flows.items() if flow.emission_factor is not None]
+    return flows + [(market.label, market.bus) for market in markets]
 
 
 def investing(system: "Snapshot") -> list["Key"]:

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from energygraph.errors import InputError
-from energygraph.graph.flow import Flow, MadeFlow, TwoWayFlow
-from energygraph.graph.investment import Capacity
+from energygraph.graph.flow import Flow, MadeFlow, TwoWayFlow, power_at
+from energygraph.graph.investment import Capacity, largest
 from energygraph.graph.nodes import Bus, Edges, Node, NodeName
 from energygraph.graph.part import Fault
-from energygraph.graph.values import Amounts, Efficiencies, Numbers, Positive
+from energygraph.graph.values import Efficiencies, Limits, Number, Numbers
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
@@ -23,8 +25,8 @@ class Connection(Node):
     source: NodeName
     target: NodeName
     nominal_capacity: Capacity | None = None
-    maximum: Amounts | None = None
-    reverse_maximum: Amounts | None = None
+    maximum: Limits | None = None
+    reverse_maximum: Limits | None = None
 
     def _ends(self) -> tuple[Any, Any]:
         if self.inputs or self.outputs:
@@ -43,7 +45,7 @@ class Connection(Node):
         yield Fault(not (own or two_way), "other nodes cannot have flows to or from it")
         if self.nominal_capacity is None:
             for name in filter(self.is_given, ("maximum", "reverse_maximum")):
-                yield Fault(True, f"{name} needs a nominal_capacity")
+                yield Fault(True, f"{name} needs a nominal_capacity that is finite")
 
 
 class Line(Connection):
@@ -54,10 +56,15 @@ class Line(Connection):
     :param nominal_capacity: Most power either way, or an :class:`Investment`, which leaves the reactance as it is.
     :param maximum: Share of capacity available from source to target; 1 if not given.
     :param reverse_maximum: The same from target to source; ``maximum`` if not given.
-    :param reactance: In any unit common to all lines. Without it the line is freely controllable.
+    :param reactance: In any unit common to all lines; negative for a series capacitor. Without it the line is freely
+        controllable. It does not count in steps in which the line can carry nothing either way.
     """
 
-    reactance: Positive | None = None
+    reactance: Number | None = None
+
+    def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        yield from super().faults(system)
+        yield Fault(self.reactance == 0, "reactance is 0; join the two buses, or leave it out for a controllable line")
 
     def edges(self) -> Iterator[tuple[Any, Any, Flow]]:
         source, target = self._ends()
@@ -70,7 +77,7 @@ class Interconnector(Connection):
 
     :param source: A bus.
     :param target: Another bus.
-    :param nominal_capacity: Most power sent either way, or an :class:`Investment`.
+    :param nominal_capacity: Most power sent, which both directions share, or an :class:`Investment`.
     :param maximum: Share of capacity available from source to target; 1 if not given.
     :param reverse_maximum: The same from target to source; ``maximum`` if not given.
     :param efficiency: Share of the power sent that arrives.
@@ -84,3 +91,13 @@ class Interconnector(Connection):
         for end in self._ends():
             yield end, self, MadeFlow.by(self)
             yield self, end, MadeFlow.by(self)
+
+
+def widest_angle(system: "Snapshot") -> float:
+    """The most by which the voltage angles of two buses need differ, as reactance times power."""
+    lines = [node for node in system.nodes.values() if isinstance(node, Line) and node.reactance]
+    total = 0.0
+    for line in lines:
+        share = max(np.max(1.0 if way is None else way) for way in (line.maximum, line.reverse_maximum))
+        total += abs(line.reactance or 0) * float(power_at(share, largest(line.nominal_capacity)))
+    return total

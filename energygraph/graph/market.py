@@ -26,6 +26,7 @@ class Market(Node):
     :param spread: The buying price less the selling price; ``price`` lies half way between them.
     :param buy_limit: Most power bought.
     :param sell_limit: Most power sold.
+    :param emission_factor: Emissions per unit of energy bought. Sales earn no credit.
     """
 
     inputs: Edges = field(default_factory=dict, init=False)
@@ -35,6 +36,7 @@ class Market(Node):
     spread: Amounts = 0
     buy_limit: Limits = math.inf
     sell_limit: Limits = math.inf
+    emission_factor: Amounts | None = None
 
     def edges(self) -> Iterator[tuple[Any, Any, Flow]]:
         if self.inputs or self.outputs:

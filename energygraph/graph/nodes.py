@@ -4,11 +4,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import field
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
+import numpy as np
+
 from energygraph.errors import InputError
 from energygraph.graph.field_checks import EDGES, NODE
 from energygraph.graph.flow import Flow
 from energygraph.graph.part import Fault, Item
-from energygraph.graph.values import Amounts, Numbers, Positives, describe
+from energygraph.graph.values import Amounts, Numbers, describe
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot
@@ -85,13 +87,17 @@ class Transformer(Node):
     """Converts its inputs into its outputs in fixed proportion.
 
     :param conversion_factors: ``{node: factor}``; flow divided by factor is the same on all edges. The default is 1.
+        Where a factor is 0, so is its flow.
     """
 
-    conversion_factors: Mapping[NodeName, Positives] = field(default_factory=dict)
+    conversion_factors: Mapping[NodeName, Amounts] = field(default_factory=dict)
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         yield Fault(not self.inputs, "inputs is empty")
         yield Fault(not self.outputs, "outputs is empty")
+        factors = [self.conversion_factors.get(label, 1) for label in (*self.inputs, *self.outputs)]
+        if factors and not any(np.all(factor) for factor in factors):
+            yield Fault(True, "conversion_factors must leave one flow whose factor is never 0")
         for label in self.conversion_factors:
             if (label in self.inputs) == (label in self.outputs):
                 how = "both an input and an output" if label in self.inputs else "neither an input nor an output"

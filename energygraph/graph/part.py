@@ -1,16 +1,22 @@
 """The base of everything that users describe by keywords: nodes, flows and their options."""
 
 import dataclasses
+import typing
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform
 
 import numpy as np
 
-from energygraph.errors import InputError, UnknownFieldError, did_you_mean
-from energygraph.graph.values import describe
+from energygraph.errors import InputError, UnknownFieldError
+from energygraph.graph.other_tools import field_hint
+from energygraph.graph.values import SERIES, Numeric, describe
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
+
+
+_SINGLE = {float, int, bool, str, type(None)}
 
 
 class Fault(NamedTuple):
@@ -46,26 +52,43 @@ class Part:
     def __setattr__(self, name: str, value: Any) -> None:
         if self._names is not None and name not in self._names and not name.startswith("_"):
             raise self._unknown(name, vars(self).get("label"))
+        if (
+            type(value) not in _SINGLE
+            and isinstance(value, SERIES)
+            and getattr(value, "shape", None) != ()
+            and len(value)
+        ):
+            self._refuse_series(name)
         object.__setattr__(self, name, value)
+
+    def _refuse_series(self, name: str) -> None:
+        kind: Any = type(self)
+        # An option of a flow has no name of its own, and is better refused when the model can name its flow.
+        if name in _single_numbers(kind) and (isinstance(self, Item) or name == "nominal_capacity"):
+            label = vars(self).get("label")
+            who = kind.__name__ if label is None else f"{kind.__name__} {label_of(label)!r}"
+            share = "max_storage_level" if "max_storage_level" in self.__dataclass_fields__ else "maximum"
+            hint = f"; give what varies as {share}, a share of it" if name == "nominal_capacity" else ""
+            raise InputError(f"{who}: {name} must be one number, not a series{hint}")
 
     @classmethod
     def _unknown(cls, name: str, label: Any) -> UnknownFieldError:
-        who = cls.__name__ if label is None else f"{cls.__name__} {label!r}"
-        return UnknownFieldError(f"{who} has no field {name!r}{did_you_mean(name, cls._names or ())}")
+        who = cls.__name__ if label is None else f"{cls.__name__} {label_of(label)!r}"
+        return UnknownFieldError(f"{who} has no field {name!r}{field_hint(name, cls._names or ())}")
 
     def __repr__(self) -> str:
         given = {
-            field.name: getattr(self, field.name) for field in dataclasses.fields(self) if self.is_given(field.name)
+            field.name: getattr(self, field.name) for field in dataclasses.fields(self) if is_set(self, field.name)
         }
         shown = [_show(value) if name == "label" else f"{name}={_show(value)}" for name, value in given.items()]
         return f"{type(self).__name__}({', '.join(shown)})"
 
     def is_given(self, name: str) -> bool:
-        """Whether a field differs from its default."""
-        value, default = getattr(self, name), self.__dataclass_fields__[name].default
-        if value is default or (isinstance(value, dict | list | tuple) and not value):
-            return False
-        return not (isinstance(value, float | int | str) and value == default)
+        """Whether a field differs from the default that energygraph gave it, at which it does nothing."""
+        return _differs(getattr(self, name), _default(type(self), name))  # type: ignore[arg-type]
+
+    def _lift(self, unlimited: set[str]) -> None:
+        """On a checked copy in which these fields were infinite and are now None, drop what only acts with them."""
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         """The rules between fields. Called on a checked copy, whose series are arrays and whose nodes are labels."""
@@ -82,12 +105,46 @@ class Item(Part):
             raise InputError(f"the label of a {type(self).__name__} must be text and not empty, not {self.label!r}")
 
     def describe(self) -> str:
-        return f"{type(self).__name__} {self.label!r}"
+        return f"{type(self).__name__} {label_of(self)!r}"
 
 
 def label_of(reference: Any) -> Any:
-    """Nodes may be named by the object or by its label."""
-    return reference.label if isinstance(reference, Item) else reference
+    """Nodes may be named by the object or by its label, which may be a member of a string enum."""
+    label = reference.label if isinstance(reference, Item) else reference
+    return str.__str__(label) if isinstance(label, str) else label
+
+
+def is_set(part: Part, name: str) -> bool:
+    """Whether a field differs from the default of the part's own class, which a user's subclass may have changed."""
+    return _differs(getattr(part, name), part.__dataclass_fields__[name].default)
+
+
+def _differs(value: Any, default: Any) -> bool:
+    if value is default or (isinstance(value, dict | list | tuple) and not value):
+        return False
+    return not (isinstance(value, float | int | str) and value == default)
+
+
+@cache
+def _default(kind: Any, name: str) -> Any:
+    """That of the nearest class of ours that has the field, or else of the user's class that declared it first."""
+    having = [base for base in kind.__mro__ if name in getattr(base, "__dataclass_fields__", ())]
+    ours = next((base for base in having if base.__module__.startswith("energygraph.")), having[-1])
+    return ours.__dataclass_fields__[name].default
+
+
+@cache
+def _single_numbers(kind: Any) -> set[str]:
+    """The fields that take a number and never a series."""
+    if not kind.__module__.startswith("energygraph."):  # a user's annotations may not resolve yet
+        return _single_numbers(kind.__base__) - set(vars(kind).get("__annotations__", ())) if kind.__base__ else set()
+    names = set()
+    for name, hint in typing.get_type_hints(kind, include_extras=True).items():
+        options = typing.get_args(hint) if typing.get_origin(hint) is typing.Union else [hint]
+        marks = [mark for option in options for mark in getattr(option, "__metadata__", ())]
+        if any(isinstance(mark, Numeric) and not mark.series for mark in marks):
+            names.add(name)
+    return names
 
 
 def _show(value: Any) -> str:

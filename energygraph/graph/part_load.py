@@ -86,7 +86,7 @@ class PiecewiseTransformer(Transformer):
         shared = isinstance(system.nodes[far_end(self, key)], PiecewiseTransformer)
         yield Fault(shared, f"{name} joins two such transformers; put a bus between them")
         least, most = share_range(flow)
-        if not flow.commitment:  # it cannot be off, so even an outage must lie on the curves
+        if not flow.commitment and not np.any(flow.minimum):  # without a minimum, 0 is a load and no outage
             most = np.maximum(most, np.finfo(float).tiny)
         faults = [
             fault
@@ -106,7 +106,9 @@ def reference_of(node: Transformer) -> "Key":
     if isinstance(node, PiecewiseTransformer):
         return _unnamed(node)[0]
     flows = flows_of(node)
-    return next(key for key in flows if flows[key].commitment or not isinstance(node, OffsetTransformer))
+    if isinstance(node, OffsetTransformer):
+        return next(key for key in flows if flows[key].commitment)
+    return next(key for key in flows if np.all(node.conversion_factors.get(far_end(node, key), 1)))
 
 
 def _unnamed(node: PiecewiseTransformer) -> list["Key"]:

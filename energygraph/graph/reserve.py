@@ -9,7 +9,7 @@ from energygraph.graph.lines import Connection
 from energygraph.graph.nodes import CurtailableSource, FlowName, NodeName
 from energygraph.graph.part import Fault, Item
 from energygraph.graph.storage import GenericStorage
-from energygraph.graph.values import Amount, Amounts, Numbers, Positive, Shares
+from energygraph.graph.values import Amount, Amounts, Numbers, OptionalDelay, Shares
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot
@@ -40,7 +40,7 @@ class Reserve(Item):
     requirement: Amounts | None = None
     shortfall_costs: Amounts | None = None
     price: Numbers | None = None
-    response_time: Positive | None = None
+    response_time: OptionalDelay | None = None
     duration_up: Amount = 1
     duration_down: Amount = 1
     deployed_up: Shares = 0

@@ -9,8 +9,8 @@ import numpy as np
 from energygraph.errors import InputError, did_you_mean
 from energygraph.graph.field_checks import Checker
 from energygraph.graph.flow import Flow
-from energygraph.graph.nodes import Bus, Node
-from energygraph.graph.part import Item, Part, label_of
+from energygraph.graph.nodes import Bus, Node, Sink, Source
+from energygraph.graph.part import Fault, Item, Part, label_of
 from energygraph.graph.time import TimeAxis
 
 #: ``(label,)`` names a node, limit or reserve, and ``(source, target)`` a flow.
@@ -70,10 +70,18 @@ class Snapshot:
                     yield from self.broken_rules(key, path, part)
 
     def broken_rules(self, key: Key, path: str, part: Part) -> Iterator[str]:
-        for fault in part.faults(self):
+        for fault in (*part.faults(self), *self._sign_faults(key, part)):
             if fault.where is not False and np.any(fault.where):
                 when = "" if fault.first_step is None else f" at {self.time.stamp(fault.first_step)}"
                 yield f"{self.describe(key)}: {path}{fault.text}{when}"
+
+    def _sign_faults(self, key: Key, part: Part) -> Iterator[Fault]:
+        """Run backwards, the losses of a plant or storage would be gains."""
+        if isinstance(part, Flow) and part.fix is not None and len(key) == 2:
+            for node in (self.nodes[label] for label in key):
+                kind = next(base for base in type(node).__mro__ if base.__module__.startswith("energygraph."))
+                if kind not in (Bus, Sink, Source):
+                    yield Fault(np.less(part.fix, 0), f"fix cannot be negative on a flow of {node.describe()}, but is")
 
     def describe(self, key: Key) -> str:
         """A node or flow, as messages name it."""

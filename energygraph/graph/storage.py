@@ -7,11 +7,23 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from energygraph.graph.cash_flow import CashFlow
-from energygraph.graph.flow import Flow
-from energygraph.graph.investment import Capacity, Investment, largest
+from energygraph.graph.flow import Flow, share_range
+from energygraph.graph.investment import Investment, largest
 from energygraph.graph.nodes import Node
 from energygraph.graph.part import Fault
-from energygraph.graph.values import Amount, Amounts, Efficiencies, Levels, Numbers, Positive, Share, Shares
+from energygraph.graph.rounding import ROUNDING, exceeds, is_neither_0_nor_1
+from energygraph.graph.values import (
+    Amount,
+    Amounts,
+    Efficiencies,
+    Levels,
+    Limit,
+    Numbers,
+    OptionalLimit,
+    Positive,
+    Share,
+    Shares,
+)
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
@@ -22,7 +34,7 @@ INVEST_RELATIONS = ("invest_relation_input_capacity", "invest_relation_output_ca
 class GenericStorage(Node):
     """A battery, tank or reservoir. Its inputs charge it and its outputs discharge it.
 
-    :param nominal_capacity: An energy or an :class:`Investment`.
+    :param nominal_capacity: An energy, ``inf`` for no limit, or an :class:`Investment`.
     :param initial_storage_level: Content at the start, as a share of capacity. If None, the optimiser chooses it.
     :param balanced: The run ends with the content that it began with.
     :param min_storage_level: Least content, as a share of capacity. A series holds at the start of each step; its last
@@ -30,7 +42,7 @@ class GenericStorage(Node):
     :param max_storage_level: Most content, likewise.
     :param loss_rate: Share of the content lost per hour.
     :param fixed_losses_relative: Share of the capacity lost per hour.
-    :param fixed_losses_absolute: Energy lost per hour.
+    :param fixed_losses_absolute: Energy lost per hour, unless the storage has no capacity or is not built.
     :param inflow_conversion_factor: Efficiency of charging.
     :param outflow_conversion_factor: Efficiency of discharging.
     :param storage_costs: Cost per hour of each unit of content at the end of a step.
@@ -51,7 +63,7 @@ class GenericStorage(Node):
     :param cash_flows: A list of :class:`CashFlow` on the content.
     """
 
-    nominal_capacity: Capacity | None = None
+    nominal_capacity: Limit | Investment | None = None
     initial_storage_level: Share | None = None
     balanced: bool = True
     min_storage_level: Levels = 0
@@ -65,11 +77,11 @@ class GenericStorage(Node):
     natural_inflow: Amounts | None = None
     spill_costs: Numbers = 0
     exclusive: Shares | bool | Literal["where_needed"] = False
-    shared_power_limit: Amount | None = None
+    shared_power_limit: OptionalLimit | None = None
     throughput_costs: Numbers = 0
     initial_throughput: Amount | None = None
-    throughput_limit: Amount | None = None
-    annual_throughput_limit: Amount | None = None
+    throughput_limit: OptionalLimit | None = None
+    annual_throughput_limit: OptionalLimit | None = None
     invest_relation_input_capacity: Positive | None = None
     invest_relation_output_capacity: Positive | None = None
     invest_relation_input_output: Positive | None = None
@@ -79,21 +91,28 @@ class GenericStorage(Node):
         yield Fault(self.nominal_capacity is None, "nominal_capacity is missing")
         yield Fault(not self.inputs and not self.outputs, "it has neither inputs nor outputs")
         yield Fault(
-            np.greater(self.min_storage_level, self.max_storage_level), "min_storage_level is above max_storage_level"
+            exceeds(self.min_storage_level, self.max_storage_level), "min_storage_level is above max_storage_level"
         )
         if self.initial_storage_level is not None:
             low, high = np.ravel(self.min_storage_level)[0], np.ravel(self.max_storage_level)[0]
-            inside = low - 1e-12 <= self.initial_storage_level <= high + 1e-12
+            inside = low - ROUNDING <= self.initial_storage_level <= high + ROUNDING
             yield Fault(not inside, f"initial_storage_level is outside the storage levels {low:g} to {high:g}")
         yield Fault(self.is_given("spill_costs") and self.natural_inflow is None, "spill_costs needs a natural_inflow")
         if self.throughput_limit is not None and self.initial_throughput is not None:
-            yield Fault(self.initial_throughput > self.throughput_limit, "initial_throughput is above throughput_limit")
+            yield Fault(
+                exceeds(self.initial_throughput, self.throughput_limit), "initial_throughput is above throughput_limit"
+            )
         if not isinstance(self.exclusive, str):
-            yield Fault((self.exclusive != 0) & (self.exclusive != 1), "exclusive is neither 0 nor 1")
+            yield Fault(is_neither_0_nor_1(self.exclusive), "exclusive is neither 0 nor 1")
         if self.is_given("exclusive") and self.shared_power_limit is None:
             flows = [*self.inputs.values(), *self.outputs.values()]
-            unlimited = any(largest(flow.nominal_capacity) == math.inf for flow in flows)
+            unlimited = any(
+                largest(flow.nominal_capacity) == math.inf or np.isinf(share_range(flow)[1]).any() for flow in flows
+            )
             yield Fault(unlimited, "exclusive needs a finite nominal_capacity on each input and output")
+        if self.nominal_capacity == math.inf:
+            for name in ("initial_storage_level", "min_storage_level", "fixed_losses_relative", *INVEST_RELATIONS[:2]):
+                yield Fault(bool(np.any(getattr(self, name))), f"{name} needs a nominal_capacity that is finite")
         yield from self._relation_faults()
 
     def _relation_faults(self) -> Iterator[Fault]:

@@ -51,7 +51,7 @@ class EnergySystem:
         for item in _flatten(items):
             if item.label in self._items or item.label in added:
                 raise InputError(f"{item.describe()}: the system already has that label")
-            added[item.label] = item
+            added[label_of(item)] = item
         self._items.update(added)
 
     def remove(self, *items: Item | str) -> None:

@@ -1,7 +1,7 @@
 """The time axis of a system, and series aligned to it."""
 
 import copy
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,10 @@ class TimeAxis:
 
     def __init__(self, timeindex: Any, end: Any = None) -> None:
         self.starts = _checked_starts(timeindex)
+        #: Stamps such as pandas gives for "ME" most likely name the month that they end.
+        self.may_mark_ends = end is None and _are_month_ends(self.starts)
+        if end is None and isinstance(timeindex, pd.PeriodIndex) and (timeindex[1:] == timeindex[:-1] + 1).all():
+            end = (timeindex[-1] + 1).start_time
         last = _default_end(self.starts) if end is None else _checked_end(end, self.starts)
         self.boundaries = self.starts.append(pd.DatetimeIndex([last]))
         self.hours: NDArray[np.float64] = np.asarray((self.boundaries[1:] - self.starts) / HOUR, dtype=float)
@@ -85,16 +89,28 @@ def as_timedelta(duration: Any, name: str) -> pd.Timedelta:
     raise InputError(f"{name} must be a whole number of steps or a duration such as '24h', not {duration!r}")
 
 
+def as_stamps(index: pd.Index) -> pd.DatetimeIndex | None:
+    """The starts that an index of any of pandas' types for time stands for; None for any other index."""
+    if isinstance(index, pd.DatetimeIndex):
+        return index
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if isinstance(index, pd.IntervalIndex):
+        return as_stamps(index.left)
+    if not len(index) or not isinstance(index[0], date | np.datetime64 | pd.Period):
+        return None
+    plain = pd.Index([pd.Timestamp(item) if isinstance(item, date) else item for item in index])
+    return as_stamps(plain) if isinstance(plain, pd.DatetimeIndex | pd.PeriodIndex) else None
+
+
 def _checked_starts(timeindex: Any) -> pd.DatetimeIndex:
-    if isinstance(timeindex, pd.PeriodIndex):
-        timeindex = timeindex.to_timestamp()
     try:
-        index = timeindex if isinstance(timeindex, pd.DatetimeIndex) else pd.Index(list(timeindex))
+        index = timeindex if isinstance(timeindex, pd.Index) else pd.Index(list(timeindex))
     except TypeError:
         index = None
     if index is not None and not len(index):
         raise InputError("timeindex is empty")
-    if not isinstance(index, pd.DatetimeIndex):
+    if index is None or (index := as_stamps(index)) is None:
         raise InputError("timeindex must hold time stamps of one time zone, such as pandas.date_range gives")
     if index.hasnans:
         raise InputError(f"timeindex has a missing stamp at position {np.argmax(index.isna())}")
@@ -107,6 +123,8 @@ def _checked_starts(timeindex: Any) -> pd.DatetimeIndex:
 
 
 def _default_end(starts: pd.DatetimeIndex) -> pd.Timestamp:
+    if isinstance(starts.freq, pd.offsets.Day | None) and (end := _end_by_calendar(starts)) is not None:
+        return end
     if starts.freq is not None:
         return starts[-1] + starts.freq
     steps = starts[1:] - starts[:-1]
@@ -116,6 +134,28 @@ def _default_end(starts: pd.DatetimeIndex) -> pd.Timestamp:
         stamp = format_stamp(starts[np.argmax(steps != steps[0])])
         raise InputError(f"timeindex is uneven from {stamp} on; if that is meant, give end= to close the last step")
     return starts[-1] + steps[0]
+
+
+def _end_by_calendar(starts: pd.DatetimeIndex) -> pd.Timestamp | None:
+    """For steps of equally many months or days on the clock, which need not be equally many hours."""
+    clock = starts.tz_localize(None)
+    days = clock.normalize()
+    if len(clock) < 2 or (clock - days).nunique() > 1 or days.has_duplicates:
+        return None
+    months, steps = np.diff(clock.year * 12 + clock.month), clock[1:] - clock[:-1]
+    if starts.freq is None and clock.day.nunique() == 1 and clock.day[0] <= 28 and not np.ptp(months):
+        end = clock[-1] + pd.DateOffset(months=int(months[0]))
+    elif steps.nunique() == 1:
+        end = clock[-1] + steps[0]
+    else:
+        return None
+    return end.tz_localize(starts.tz, ambiguous=True, nonexistent="shift_forward")
+
+
+def _are_month_ends(starts: pd.DatetimeIndex) -> bool:
+    if len(starts) == 1 and (starts.freq is None or starts[0] + starts.freq - starts[0] < 27 * 24 * HOUR):
+        return False
+    return bool(starts[0].is_month_end and starts.is_month_end.all() and not starts.normalize().has_duplicates)
 
 
 def _checked_end(end: Any, starts: pd.DatetimeIndex) -> pd.Timestamp:

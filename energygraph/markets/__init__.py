@@ -1,5 +1,8 @@
 """Ready-made subgraphs and market studies."""
 
+from typing import TYPE_CHECKING
+
+from energygraph.graph.other_tools import class_hint as _class_hint
 from energygraph.markets.designs import MarketDesign
 from energygraph.markets.discount import Discount
 from energygraph.markets.generators import DispatchableUnit, NonDispatchableUnit, StorageUnit
@@ -28,3 +31,10 @@ __all__ = [
     "us_battery",
     "value_storage",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        own = {"Source": "Producer", "Sink": "Consumer"}.get(name)
+        hint = f"; did you mean {own!r}?" if own else _class_hint(name, __all__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}{hint}")

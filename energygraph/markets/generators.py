@@ -2,19 +2,22 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from energygraph.errors import EnergyGraphWarning
 from energygraph.graph.cash_flow import CashFlow
 from energygraph.graph.commitment import Commitment
 from energygraph.graph.flow import Flow
 from energygraph.graph.nodes import CurtailableSource, Node, NodeName, Source
 from energygraph.graph.part import label_of
+from energygraph.graph.rounding import exceeds
 from energygraph.graph.storage import GenericStorage
-from energygraph.graph.values import Amount, Amounts, Efficiency, Limit, Numbers, Positive, Share
+from energygraph.graph.values import Amount, Amounts, Efficiency, Limit, Numbers, OptionalLimit, Positive, Share, Shares
 from energygraph.markets.template import Template
 from energygraph.results.results import Results
 
@@ -48,7 +51,7 @@ class StorageUnit(Template):
     discharge_cost: Numbers = 0
 
     def _check(self) -> None:
-        self._refuse(self.initial_content > self.energy_capacity, "initial_content is above energy_capacity")
+        self._refuse(exceeds(self.initial_content, self.energy_capacity), "initial_content is above energy_capacity")
 
     def __iter__(self) -> Iterator[Node]:
         self._refuse(self.bus is None, "it needs a bus, unless it is the storage of a generator")
@@ -130,13 +133,14 @@ class DispatchableUnit(_Generator):
     :param startup_cost_per_mw: Cost of a start, per unit of ``max_capacity``.
     :param ramp_up: Most rise per hour.
     :param ramp_down: Most fall per hour.
-    :param startup_limit: Most output in the first step on.
+    :param startup_limit: Most output in the first step on. Without it any, whatever ``ramp_up`` is.
     :param shutdown_limit: Most output, with its upward reserve, in the last step on.
     :param min_up_time: Hours that it stays on after a start.
     :param min_down_time: Hours that it stays off after a stop.
     :param initial_on: Whether it is on before the first step.
     :param initial_output: Its output then. Without it, a unit that is on may begin at any output.
     :param initial_hours_in_state: Time already spent on or off. The default is long enough to be free.
+    :param must_run: True, or 1 in the steps in which it must be on. An outage releases it.
     :param must_take: Take or pay: fuel and operating cost are also due on the capacity that is curtailed.
     :param storage: A :class:`StorageUnit`, or a list of them, that charges free of cost from what would be
         curtailed. Needs ``must_take``.
@@ -150,24 +154,38 @@ class DispatchableUnit(_Generator):
     operating_cost: Numbers = 0
     fixed_cost_per_mw: Amounts = 0
     startup_cost_per_mw: Amounts = 0
-    ramp_up: Amount | None = None
-    ramp_down: Amount | None = None
-    startup_limit: Amount | None = None
-    shutdown_limit: Amount | None = None
+    ramp_up: OptionalLimit | None = None
+    ramp_down: OptionalLimit | None = None
+    startup_limit: Limit | None = None
+    shutdown_limit: Limit | None = None
     min_up_time: Amount = 0
     min_down_time: Amount = 0
     initial_on: bool = False
     initial_output: Amount | None = None
     initial_hours_in_state: Limit = math.inf
+    must_run: Shares | bool = False
 
     def _check(self) -> None:
         for name in filter(self.is_given, ("min_capacity", "derated_capacity", "initial_output")):
-            self._refuse(np.any(getattr(self, name) > self.max_capacity), f"{name} is above max_capacity")
+            self._refuse(np.any(exceeds(getattr(self, name), self.max_capacity)), f"{name} is above max_capacity")
         for name in filter(self.is_given, ("startup_limit", "shutdown_limit")):
-            self._refuse(getattr(self, name) < self.min_capacity, f"{name} is below min_capacity")
+            self._refuse(exceeds(self.min_capacity, getattr(self, name)), f"{name} is below min_capacity")
         self._refuse(bool(self.initial_output) and not self.initial_on, "initial_output needs initial_on=True")
         self._refuse(self.is_given("fuel_price") and not self.heat_rate, "fuel_price needs a heat_rate")
         self._refuse(self.storage and not self.must_take, "storage needs must_take=True; or put the storage on the bus")
+        self._warn_of_jumps()
+
+    def _warn_of_jumps(self) -> None:
+        """Ramps hold only while it stays on, which those who give no limit for a start or stop may not expect."""
+        for ramp, limit, deed in (("ramp_up", "startup_limit", "start"), ("ramp_down", "shutdown_limit", "stop")):
+            if not self.is_given(ramp) or self.is_given(limit):
+                continue
+            if exceeds(self.max_capacity, reach := self.min_capacity + getattr(self, ramp)):
+                text = (
+                    f"{self._name()}: {ramp} does not hold across a {deed}, so it may {deed} at full power; give "
+                    f"{limit}={reach:g} for min_capacity and an hour's ramp, or {limit}=inf if that is meant"
+                )
+                warnings.warn(text, EnergyGraphWarning, stacklevel=5)
 
     def __iter__(self) -> Iterator[Node]:
         fuel: Any = np.multiply(self.fuel_price, self.heat_rate)
@@ -193,6 +211,7 @@ class DispatchableUnit(_Generator):
             activity_costs=np.multiply(self.fixed_cost_per_mw, self.max_capacity),
             startup_limit=self._capped_share(self.startup_limit),
             shutdown_limit=self._capped_share(self.shutdown_limit),
+            must_run=self.must_run,
             initial_status=1 if self.initial_on else 0,
             initial_hours=self.initial_hours_in_state,
         )

@@ -10,13 +10,25 @@ import numpy as np
 
 from energygraph.errors import InputError
 from energygraph.graph.cash_flow import CashFlow
-from energygraph.graph.flow import Flow
+from energygraph.graph.flow import Flow, power_at
 from energygraph.graph.nodes import Bus, Node, NodeName, Sink, Source, Transformer
 from energygraph.graph.part import label_of
 from energygraph.graph.polynomial import PolynomialTransformer
+from energygraph.graph.rounding import exceeds, peak
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
-from energygraph.graph.values import Amount, Amounts, Efficiency, Positive, Positives, Share, Shares, describe
+from energygraph.graph.values import (
+    Amount,
+    Amounts,
+    Efficiency,
+    Limit,
+    NetAmounts,
+    OptionalLimit,
+    Positive,
+    Share,
+    Shares,
+    describe,
+)
 from energygraph.markets.template import Template
 
 
@@ -43,11 +55,11 @@ class _Component(Template):
     """Limits, ramps and cash flows all act on one flow, the activity."""
 
     label: str = dataclasses.field(kw_only=False)
-    max_capacity: Amount | None = None
+    max_capacity: OptionalLimit | None = None
     min_capacity: Amounts = 0
     capacity_factor: Shares | None = None
-    fixed_profile: Amounts | None = None
-    ramp_limit: Amount | None = None
+    fixed_profile: NetAmounts | None = None
+    ramp_limit: OptionalLimit | None = None
     ramp_frequency: Positive | None = None
     cash_flows: Sequence[CashFlow] = ()
 
@@ -56,16 +68,18 @@ class _Component(Template):
             for name in filter(self.is_given, ("min_capacity", "capacity_factor", "ramp_limit", "ramp_frequency")):
                 self._refuse(True, f"{name} needs a max_capacity")
         else:
-            self._refuse(np.any(np.greater(self.min_capacity, self.max_capacity)), "min_capacity is above max_capacity")
+            self._refuse(np.any(exceeds(self.min_capacity, self.max_capacity)), "min_capacity is above max_capacity")
         if self.fixed_profile is not None:
             for name in filter(self.is_given, ("min_capacity", "capacity_factor")):
                 self._refuse(True, f"fixed_profile and {name} cannot both be given")
             self._refuse(self.max_capacity == 0 and np.any(self.fixed_profile), "fixed_profile needs a max_capacity")
+            above = self.max_capacity is not None and exceeds(peak(np.asarray(self.fixed_profile)), self.max_capacity)
+            self._refuse(above, "fixed_profile is above max_capacity")
 
     def _activity(self) -> Flow:
         capacity, profile = self.max_capacity, self.fixed_profile
         if capacity is None and profile is not None:
-            capacity = float(np.max(profile))
+            capacity = peak(np.asarray(profile))
         return Flow(
             nominal_capacity=capacity,
             minimum=np.divide(self.min_capacity, capacity or 1),
@@ -121,7 +135,7 @@ class Converter(_Component):
     consumes: Sequence[NodeName]
     produces: Sequence[NodeName]
     capacity_resource: NodeName | None = None
-    ratios: Mapping[NodeName, Positives] | None = None
+    ratios: Mapping[NodeName, Amounts] | None = None
     terms: Sequence[Any] | None = None
 
     def _check(self) -> None:
@@ -141,6 +155,8 @@ class Converter(_Component):
         if self.ratios is not None:
             is_complete = isinstance(self.ratios, Mapping) and set(map(label_of, self.ratios)) == set(resources)
             self._refuse(not is_complete, f"ratios must be a dict with exactly {', '.join(map(repr, resources))}")
+            for resource, ratio in self.ratios.items():
+                self._refuse(not np.any(ratio), f"ratios of {label_of(resource)!r} is 0 in every step")
 
     def __iter__(self) -> Iterator[Node]:
         chosen = label_of(self.capacity_resource)
@@ -172,8 +188,8 @@ class Store(Template):
     resource: NodeName
     max_capacity: Amount
     round_trip_efficiency: Efficiency = 1
-    max_charge_rate: Amount = 1
-    max_discharge_rate: Amount = 1
+    max_charge_rate: Limit = 1
+    max_discharge_rate: Limit = 1
     initial_stored: Share = 0
     periodic_level: bool = True
     cash_flows: Sequence[CashFlow] = ()
@@ -182,8 +198,8 @@ class Store(Template):
         one_way = math.sqrt(self.round_trip_efficiency)
         yield GenericStorage(
             self.label,
-            inputs={self.resource: Flow(nominal_capacity=self.max_charge_rate * self.max_capacity)},
-            outputs={self.resource: Flow(nominal_capacity=self.max_discharge_rate * self.max_capacity)},
+            inputs={self.resource: Flow(nominal_capacity=float(power_at(self.max_charge_rate, self.max_capacity)))},
+            outputs={self.resource: Flow(nominal_capacity=float(power_at(self.max_discharge_rate, self.max_capacity)))},
             nominal_capacity=self.max_capacity,
             initial_storage_level=self.initial_stored,
             balanced=self.periodic_level,

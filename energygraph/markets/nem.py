@@ -11,7 +11,7 @@ from energygraph.graph.flow import Flow
 from energygraph.graph.nodes import Node, Sink, Source
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.system import EnergySystem
-from energygraph.graph.values import Amount, Efficiency, Number, Positive
+from energygraph.graph.values import Amount, Efficiency, Number, OptionalLimit, Positive
 from energygraph.markets.inputs import BATTERY, GRID, Inputs
 
 _USUAL_STRIKE_PRICE = 300
@@ -69,7 +69,7 @@ def nem_battery(
         balanced=False,
         exclusive="where_needed",
         throughput_costs=_wear(inputs, capital_costs, lifetime_throughput) * capacity,
-        annual_throughput_limit=inputs.optional("annual_throughput_limit", annual_throughput_limit, Amount),
+        annual_throughput_limit=inputs.optional("annual_throughput_limit", annual_throughput_limit, OptionalLimit),
         initial_throughput=inputs.optional("initial_throughput", initial_throughput, Amount),
     )
     inputs.system.add(battery, _cap(inputs, cap_contract, cap_strike_price))

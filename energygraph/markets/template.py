@@ -1,6 +1,8 @@
 """The base of ready-made subgraphs that are described without a time axis."""
 
 from collections.abc import Mapping
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,8 @@ import pandas as pd
 from energygraph.errors import InputError
 from energygraph.graph.field_checks import Rule, alternative_for, rules_of
 from energygraph.graph.part import Part, label_of
-from energygraph.graph.time import format_stamp
-from energygraph.graph.values import Numeric, describe
+from energygraph.graph.time import as_stamps, format_stamp
+from energygraph.graph.values import SERIES, Numeric, describe
 
 
 class Template(Part):
@@ -37,7 +39,10 @@ class Template(Part):
 
     def _refuse(self, broken: Any, text: str) -> None:
         if broken:
-            raise InputError(f"{type(self).__name__} {vars(self).get('label')!r}: {text}")
+            raise InputError(f"{self._name()}: {text}")
+
+    def _name(self) -> str:
+        return f"{type(self).__name__} {label_of(vars(self).get('label'))!r}"
 
     def _sum(self, first: Any, second: Any, names: str) -> Any:
         if isinstance(first, pd.Series) and isinstance(second, pd.Series):
@@ -76,11 +81,16 @@ def _entry(rule: Rule, key: Any, value: Any) -> Any:
 def _numbers(check: Numeric, value: Any) -> Any:
     """A float, or a copy of a series that takes arithmetic."""
     no_time: Any = None
-    if not (check.series and isinstance(value, list | tuple | np.ndarray | pd.Series | pd.Index | range)):
+    if not (check.series and isinstance(value, SERIES)):
         return check.resolve(value, no_time)
+    if isinstance(value, pd.Series) and (stamps := as_stamps(value.index)) is not None:
+        value = value.set_axis(stamps)
     values = np.asarray(value)
+    if values.dtype == object and all(isinstance(item, Real | Decimal) for item in values.flat):
+        values = values.astype(float)
     if values.dtype.kind not in "fiub" or values.ndim > 1 or not values.size:
         raise ValueError("must be a number or a flat series of numbers")
+    values = check.without_rounding(values.astype(float))
     for position in (np.argmin(values), np.argmax(values)):  # either finds a NaN first
         try:
             check.resolve(float(values.flat[position]), no_time)
@@ -88,4 +98,4 @@ def _numbers(check: Numeric, value: Any) -> Any:
             stamp = value.index[position] if isinstance(value, pd.Series) else None
             when = format_stamp(stamp) if isinstance(stamp, pd.Timestamp) else f"position {position}"
             raise ValueError(f"at {when} {complaint}") from None
-    return value.astype(float) if isinstance(value, pd.Series) else values.astype(float)
+    return pd.Series(values, value.index, name=value.name) if isinstance(value, pd.Series) else values

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from energygraph.errors import InputError
 from energygraph.markets.valuation import Valuation
 from energygraph.plot import style
-from energygraph.results.results import Results
+from energygraph.results.record import LUMP_COSTS
+from energygraph.results.results import Results, record_of
 
 _MOST_NAMED_MONTHS = 12
 #: A stream keeps its colour from one market's picture to the next.
@@ -27,9 +28,12 @@ _COLOURS = {
 def revenue(results: Results | Valuation, *, ax: Axes | None = None) -> Axes:
     """Stack each month's streams, gains above zero and losses below, and mark their sum.
 
+    Investments belong to no month, so the title gives them.
+
     :param results: A :class:`~energygraph.markets.Valuation`, or the results of any solve.
     """
-    table = (results if isinstance(results, Valuation) else Valuation(results)).revenue_by_month
+    valuation = results if isinstance(results, Valuation) else Valuation(results)
+    table = valuation.revenue_by_month
     if table.empty:
         raise InputError("there is no revenue to draw")
     ax = style.axes(ax)
@@ -49,6 +53,7 @@ def revenue(results: Results | Valuation, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks(x[named], table.index[named].strftime("%b\n%Y"))
     margin = max(0.6, (4 - len(table)) / 2)  # a single month would fill the picture
     ax.set_xlim(-margin, len(table) - 1 + margin)
-    style.value_axis(ax, "Revenue")
+    lump = np.nansum(record_of(valuation.results).table(LUMP_COSTS, per_step=False).values)
+    style.value_axis(ax, "Revenue", f"Without investments of {lump:,.6g}" if lump else "")
     style.legend(ax, [(net, "net"), *entries[::-1]])
     return ax

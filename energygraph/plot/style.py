@@ -87,14 +87,15 @@ def value_axis(ax: Axes, name: str, title: str = "") -> None:
     """Name the y axis and give the plot its light frame."""
     ax.set_ylabel(name, **PLAIN)
     ax.set_title(shorten(title), loc="left", **PLAIN)
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, max(map(abs, ax.get_ylim())))))
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(axis="y", color=GREY, alpha=0.4, linewidth=0.6)
     ax.set_axisbelow(True)
 
 
-def number(value: float) -> str:
-    return f"{round(value, 12) + 0:,.12g}".replace("-", "\N{MINUS SIGN}")
+def number(value: float, largest: float = 0) -> str:
+    """A tick that should be 0 can miss it by the rounding of the ``largest`` beside it."""
+    return f"{value if abs(value) > 1e-12 * largest else 0:,.12g}".replace("-", "\N{MINUS SIGN}")
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], **placing: Any) -> Legend:

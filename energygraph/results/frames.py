@@ -8,6 +8,7 @@ import pandas as pd
 
 from energygraph.algebra.window import Table
 from energygraph.graph.snapshot import Key
+from energygraph.results.node_keys import ResultFrame, ResultSeries
 from energygraph.results.record import Record
 
 FLOW_LEVELS = ("source", "target")
@@ -23,7 +24,7 @@ def labels(keys: Sequence[Key], levels: Sequence[str] | None = None) -> pd.Index
 
 def by_step(record: Record, table: Table, levels: Sequence[str] | None = None) -> pd.DataFrame:
     """A copy, so that nothing a user does to it changes other results."""
-    return pd.DataFrame(table.values.T + 0.0, index=record.time.starts, columns=labels(table.keys, levels), copy=False)
+    return ResultFrame(table.values.T + 0.0, index=record.time.starts, columns=labels(table.keys, levels), copy=False)
 
 
 def as_pandas(record: Record, table: Table) -> Any:
@@ -32,11 +33,11 @@ def as_pandas(record: Record, table: Table) -> Any:
         frame = by_step(record, table)
     else:
         starts = record.time.starts[[outcome.start for outcome in record.outcomes]]
-        frame = pd.DataFrame(table.values.T + 0.0, index=starts, columns=labels(table.keys))
+        frame = ResultFrame(table.values.T + 0.0, index=starts, columns=labels(table.keys))
     varies = table.per_step or record.is_rolling
     if table.keys == [()]:
         return frame.iloc[:, 0].rename(None) if varies else float(table.values[0, 0])
-    return frame if varies else frame.iloc[0].rename(None)
+    return frame if varies else ResultSeries(frame.iloc[0].rename(None))
 
 
 def costs_by_node_and_kind(tables: Sequence[Table]) -> pd.DataFrame:
@@ -46,7 +47,7 @@ def costs_by_node_and_kind(tables: Sequence[Table]) -> pd.DataFrame:
     for table in tables:
         for key, amount in zip(table.keys, np.nansum(table.values, axis=1), strict=True):
             amounts[nodes[key[0]], kinds[key[1]]] += amount
-    return pd.DataFrame(amounts, index=pd.Index(list(nodes), name="node"), columns=pd.Index(list(kinds), name="kind"))
+    return ResultFrame(amounts, index=pd.Index(list(nodes), name="node"), columns=pd.Index(list(kinds), name="kind"))
 
 
 def summed_by_step(record: Record, table: Table, levels: tuple[str, str]) -> pd.DataFrame:

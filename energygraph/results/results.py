@@ -14,7 +14,8 @@ from energygraph.graph.part import label_of
 from energygraph.graph.snapshot import owner_of
 from energygraph.results import frames, statistics
 from energygraph.results.frames import FLOW_LEVELS
-from energygraph.results.plan_warnings import off_curve, two_way_use
+from energygraph.results.node_keys import ResultFrame, ResultSeries
+from energygraph.results.plan_warnings import plan_warnings
 from energygraph.results.record import DEVIATIONS, DUAL, LUMP_COSTS, SETTLED_COSTS, STEP_COSTS, Record
 
 
@@ -72,7 +73,7 @@ class Results:
                 firsts.setdefault(text, outcome.start)
         stamp, rolled = self._record.time.stamp, self._record.is_rolling
         told = [f"{text} (first in the window from {stamp(step)})" if rolled else text for text, step in firsts.items()]
-        return [*told, *two_way_use(self._record), *off_curve(self._record)]
+        return [*told, *plan_warnings(self._record)]
 
     @cached_property
     def flows(self) -> pd.DataFrame:
@@ -86,10 +87,10 @@ class Results:
 
     @cached_property
     def storage_content(self) -> pd.DataFrame:
-        """Energy by storage at the N+1 boundaries of the steps."""
+        """Energy by storage at the N+1 boundaries of the steps: the state of charge at each instant."""
         content, initial = self._record.result("_content"), self._record.result("_initial_content")
         values = np.hstack([initial.values[:, :1], content.values]).T
-        return pd.DataFrame(values, index=self._record.time.boundaries, columns=frames.labels(content.keys))
+        return ResultFrame(values, index=self._record.time.boundaries, columns=frames.labels(content.keys))
 
     @cached_property
     def commitment(self) -> pd.DataFrame:
@@ -126,13 +127,15 @@ class Results:
         """By limit, the money saved if it were one unit higher: a Series, or in a rolling run a DataFrame by window."""
         self._need_duals()
         duals = self._record.result("shadow_prices")
-        return frames.as_pandas(self._record, Table(duals.keys, -duals.values, per_step=False))
+        priced = [outcome.pricing is not None for outcome in self._record.outcomes]
+        saved = np.where(np.isnan(duals.values) & priced, 0, -duals.values)  # an infinite limit has no row
+        return frames.as_pandas(self._record, Table(duals.keys, saved, per_step=False))
 
     @cached_property
     def investments(self) -> pd.Series:
         """Capacity added, by ``(source, target)`` for a flow and by label for a storage or line."""
         added = self._record.result("investments")
-        return pd.Series(added.values[:, 0], index=frames.labels(added.keys), dtype=float, copy=True)
+        return ResultSeries(added.values[:, 0], index=frames.labels(added.keys), dtype=float, copy=True)
 
     @cached_property
     def costs(self) -> pd.DataFrame:
@@ -166,10 +169,13 @@ class Results:
         """
         if by not in ("node", "flow"):
             raise InputError(f"by must be 'node' or 'flow', not {by!r}")
-        return statistics.by_node(self._record) if by == "node" else statistics.by_flow(self._record)
+        return ResultFrame(statistics.by_node(self._record) if by == "node" else statistics.by_flow(self._record))
 
     def details(self, *labels: Any) -> pd.DataFrame:
-        """By step, all that the blocks name for one node (``details(label)``) or flow (``details(source, target)``)."""
+        """By step, all that the blocks name for one node (``details(label)``) or flow (``details(source, target)``).
+
+        A storage's ``content`` is that at the end of the step, where ``storage_content`` has it at its instant.
+        """
         key, columns = tuple(map(label_of, labels)), dict[str, Any]()
         for name, table in self._record.tables.items():
             if _is_value(name) and table.per_step and key in table.keys:
@@ -184,7 +190,8 @@ class Results:
         """Any variable or named expression, such as ``"storages.spill"`` or a Pyomo variable of your own.
 
         It comes as a DataFrame by step and member. One without steps is a Series by member, or in a rolling run a
-        DataFrame by window. One without members is a Series by time or a number.
+        DataFrame by window. One without members is a Series by time or a number. ``"storages.content"`` is the content
+        at the end of each step, where ``storage_content`` has it at its instant.
         """
         return self._named(name, "", "variable or expression")
 

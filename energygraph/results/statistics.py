@@ -39,7 +39,10 @@ def by_node(record: Record) -> pd.DataFrame:
     flows, buses = by_flow(record), record.buses
     owners = np.array([owner_of(key, buses) for key in flows.index], dtype=object)
     owning = set(owners)
-    index = pd.Index([label for label in record.kinds if label not in buses or label in owning], name="node")
+    # Reserves and a user's own terms of the objective have costs, but are no nodes.
+    paying = [key[0] for key, amount in _costs(record).items() if len(key) == 1 and amount]
+    listed = [label for label in record.kinds if label not in buses or label in owning]
+    index = pd.Index(list(dict.fromkeys(listed + paying)), name="node")
     energies = {name: flows["energy"].groupby(level=level).sum() for name, level in (("output", 0), ("input", 1))}
     nodes = pd.DataFrame(energies).reindex(index).fillna(0.0)
     outputs_first = np.argsort(owners != flows.index.get_level_values(0), kind="stable")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from energygraph.graph.part import Part
+from energygraph.graph.part import Part, is_set
 
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+(?=>)")
 
@@ -33,7 +33,7 @@ def _chunks(thing: Any, within: tuple[int, ...]) -> Iterator[bytes]:
     if isinstance(thing, Part):
         # Defaults are left out, so that a field added in a later release changes nothing.
         fields = thing.__dataclass_fields__
-        given = {name: value for name, value in vars(thing).items() if name not in fields or thing.is_given(name)}
+        given = {name: value for name, value in vars(thing).items() if name not in fields or is_set(thing, name)}
         yield from _chunks([type(thing).__name__, sorted(given.items())], within)
     elif isinstance(thing, Mapping | list | tuple):
         yield b"[%d" % len(thing)

@@ -14,7 +14,6 @@ NAN = math.nan
     ("item", "message"),
     [
         (plant("a", cost=[1, NAN, 1]), "flow 'a' -> 'el': variable_costs is NaN at 2030-01-01 01:00"),
-        (plant("a", [1, 2, 3]), "nominal_capacity must be one number"),
         (plant("a", -1), "nominal_capacity is -1"),
         (plant("a", cost="12"), "variable_costs must be a number"),
         (plant("a", cost=1e25), "finite"),

@@ -84,7 +84,15 @@ class Solvable:
     def plants(self):
         n, either, power, gas, heat = self.number, self.either, self.power, self.gas, self.heat
         air = self.add(eg.Bus, balanced=False)
-        self.add(eg.Market, bus=gas, price=self.series(10, 30), spread=either(0, 2), buy_limit=200, sell_limit=n(1, 9))
+        self.add(
+            eg.Market,
+            bus=gas,
+            price=self.series(10, 30),
+            spread=either(0, 2),
+            buy_limit=200,
+            sell_limit=n(1, 9),
+            emission_factor=0.01,
+        )
         ends = {"inputs": {power: Flow(), air: Flow()}, "outputs": {heat: Flow(nominal_capacity=n(9, 30))}}
         self.add(eg.Transformer, **ends, conversion_factors={power: 0.3, air: either(0.6, 0.7)})
         switched = Flow(nominal_capacity=n(30, 50), minimum=0.4, commitment=Commitment())

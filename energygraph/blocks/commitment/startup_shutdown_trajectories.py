@@ -10,6 +10,7 @@ import numpy as np
 
 from energygraph.algebra.linear import Constant, Floats, Integers, Linear, Mask, broadcast
 from energygraph.algebra.window import HOURS_TOLERANCE
+from energygraph.blocks.commitment.outages import always_ends_uptime
 from energygraph.blocks.flows.operating_state import OperatingState
 
 #: Switches further away than so many steps would make the rows dense for little gain.
@@ -42,7 +43,7 @@ class Trajectories:
         time, flows = unit.block.time, unit.flows
         self._unit, self._shape = unit, (len(flows), len(time))
         self._ends = time.elapsed + time.hours
-        self._uptime = flows.part("commitment").minimum_uptime - HOURS_TOLERANCE
+        self._uptime = flows.part("commitment").minimum_uptime * (1 - flows.each(always_ends_uptime)) - HOURS_TOLERANCE
         self.starts, self.stops = self._starts(), self._stops()
 
     def deduction(self, top: Floats, width: Constant = np.inf, members: Integers | None = None) -> Deduction:

@@ -1,41 +1,70 @@
 """Whether a flow is on, and when it starts and stops."""
 
+from typing import Any
+
 import numpy as np
 
-from energygraph.algebra.linear import Linear, between
+from energygraph.algebra.linear import Floats, Linear, between
 from energygraph.algebra.quantity import Quantity
 from energygraph.algebra.window import HOURS_TOLERANCE
 from energygraph.blocks.block import Block
+from energygraph.blocks.commitment.outages import always_ends_uptime, latest_outage, must_run
 from energygraph.blocks.commitment.startup_costs import add_startup_costs_by_downtime, add_switching_costs
+from energygraph.blocks.investment.capacity import existence
 from energygraph.blocks.members import Members
+from energygraph.graph.commitment import costs_at_no_size
+from energygraph.graph.flow import Flow, outage_of
 from energygraph.graph.investment import is_invested, largest
+
+#: The rules and costs that a unit avoids by staying on.
+_ON_SWITCHING = (
+    "minimum_uptime",
+    "minimum_downtime",
+    "maximum_startups",
+    "maximum_shutdowns",
+    "startup_costs",
+    "startup_costs_by_downtime",
+    "shutdown_costs",
+)
 
 
 def build(block: Block, flows: Members) -> None:
     units = flows.part("commitment")
-    status, start, stop = add_switching(block, units)
-    add_minimum_times(block, units, status, start, stop)
-    add_start_count(block, units.having("maximum_startups"), start)
-    add_stop_count(block, units.having("maximum_shutdowns"), stop)
+    duty, resumed = must_run(flows, block.time)
+    status, start, stop = add_switching(block, flows, duty)
+    add_minimum_times(block, flows, status, start, stop)
+    add_start_count(block, units.having("maximum_startups"), _chosen(block, flows, "maximum_startups", start, resumed))
+    forced = flows.each(outage_of)
+    add_stop_count(block, units.having("maximum_shutdowns"), _chosen(block, flows, "maximum_shutdowns", stop, forced))
     add_switching_costs(block, units, status, start, stop)
     if cooling := units.having("startup_costs_by_downtime"):
         add_startup_costs_by_downtime(block, cooling, start, stop)
     for name, switch in {"online": status, "started": start, "stopped": stop}.items():
-        add_switched_capacity(block, flows, name, switch)
+        add_switched_capacity(block, flows, name, switch, units.initial_status if switch is status else 0.0)
+    if free := flows.where(_can_idle):
+        block.expression("_idle", free, status.of(free) * ((1 - duty[free.parents]) * (free.get("maximum", 1) > 0)))
+        block.publish("_idle", "_on_without_minimum")
 
 
-def add_switching(block: Block, units: Members) -> tuple[Quantity, Quantity, Quantity]:
+def add_switching(block: Block, flows: Members, duty: Floats) -> tuple[Quantity, Quantity, Quantity]:
     r"""``switching`` ties the binaries ``status``, ``start`` and ``stop``; a stop is the first step off.
 
     .. math:: u_t - u_{t-1} = v_t - w_t
 
-    The status is held at 1 where ``must_run`` is, and at ``initial_status`` until its minimum time is served.
+    The status is held at 1 where ``must_run`` is, and at ``initial_status`` until its minimum time is served. An
+    outage ends both duties. A unit that is not built is off, which the rows ``status_lower`` and ``status_upper`` say.
     """
+    units = flows.part("commitment")
     was_on, whole = units.initial_status, units.relaxed == 0
     owed = np.where(was_on, units.minimum_uptime, units.minimum_downtime) - units.initial_hours
     held = block.time.elapsed < owed - HOURS_TOLERANCE
-    lower, upper = np.maximum(units.must_run, held * was_on), np.where(held, was_on, 1)
-    status = block.variable("status", units, lower=lower, upper=upper, integer=whole, before=was_on)
+    lower: Any = np.maximum(duty, held * was_on * (latest_outage(flows) < 0))
+    upper: Any = np.where(held, was_on, 1)
+    before: Any = was_on
+    if paying := flows.where(lambda flow: costs_at_no_size(flow.commitment)):
+        exists = 1 - (1 - existence(block, "flows", paying)).sum_into(paying.parents, len(flows))
+        lower, upper, before = exists * lower, exists * upper, exists * was_on
+    status = block.variable("status", units, lower=lower, upper=upper, integer=whole, before=before)
     start = block.variable("start", units, upper=1, integer=whole)
     stop = block.variable("stop", units, upper=1, integer=whole)
     block.rows("switching", units, status - status.previous == start - stop)
@@ -43,12 +72,17 @@ def add_switching(block: Block, units: Members) -> tuple[Quantity, Quantity, Qua
     return status, start, stop
 
 
-def add_minimum_times(block: Block, units: Members, status: Quantity, start: Quantity, stop: Quantity) -> None:
+def add_minimum_times(block: Block, flows: Members, status: Quantity, start: Quantity, stop: Quantity) -> None:
     r"""``uptime`` and ``downtime`` sum over the steps that began less than the minimum time ago.
 
     .. math:: \sum_{s > t - T_{up}} v_s \le u_t, \qquad \sum_{s > t - T_{down}} w_s \le 1 - u_t
+
+    An outage ends the up time of a start that could not be avoided: one in an earlier window, or with ``must_run``.
     """
-    block.rows("uptime", units, start.trailing(units.minimum_uptime) <= status)
+    units, time = flows.part("commitment"), block.time
+    unavoidable = np.where(flows.each(always_ends_uptime), time.steps, time.start)
+    first = np.maximum(time.first_within(units.minimum_uptime), np.minimum(latest_outage(flows) + 1, unavoidable))
+    block.rows("uptime", units, start.sum_since(first) <= status)
     block.rows("downtime", units, stop.trailing(units.minimum_downtime) + status <= 1)
 
 
@@ -66,7 +100,7 @@ def add_stop_count(block: Block, units: Members, stop: Quantity) -> None:
     block.total("relaxed_shutdowns", stop.of(relaxed), upper=relaxed.maximum_shutdowns)
 
 
-def add_switched_capacity(block: Block, flows: Members, name: str, switch: Quantity) -> None:
+def add_switched_capacity(block: Block, flows: Members, name: str, switch: Quantity, before: Any) -> None:
     r"""``online``, ``started`` and ``stopped`` are the capacity times status, start and stop.
 
     For an investment of at most :math:`\bar C`, the product :math:`x = C u` is a variable such as
@@ -84,4 +118,19 @@ def add_switched_capacity(block: Block, flows: Members, name: str, switch: Quant
         block.rows(f"{name}_switch", invested, product <= on * top)
         block.rows(f"{name}_size", invested, between((on - 1) * top, product - size, 0))
         value = product.among(flows, otherwise=value)
-    block.expression(name, flows, value, before=capacity * switch.before.constant)
+    block.expression(name, flows, value, before=capacity * before)
+
+
+def _chosen(block: Block, flows: Members, limit: str, switch: Quantity, forced: Floats) -> Quantity:
+    """The starts or stops that count towards a limit: all but those that an outage forces."""
+    if not any(flow.commitment.is_given(limit) for flow in flows.having("maximum").parts):
+        return switch
+    return block.expression(f"_{limit}_used", flows, switch * (1 - forced))
+
+
+def _can_idle(flow: Flow) -> bool:
+    """Whether it has no minimum load, and so can avoid its rules on switching by staying on at no output."""
+    rules = flow.commitment
+    if rules is None or rules.relaxed or flow.fix is not None or np.any(flow.minimum):
+        return False
+    return any(map(rules.is_given, _ON_SWITCHING))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from energygraph.blocks.block import Block
+from energygraph.blocks.flows.operating_state import running_capacity
 from energygraph.blocks.flows.piecewise_linear import PiecewiseCurves, add_curve
 from energygraph.blocks.members import Members
 from energygraph.graph.nodes import far_end, flows_of
@@ -28,7 +29,7 @@ def add_curves(block: Block, plants: Members) -> None:
     curves = _shared_segments(block, plants)
     add_curve(block, "curve", curves)
     segments, references = curves.segments, curves.flows
-    online = block.find("commitment.online", references, otherwise=block["flows.capacity"].of(references))
+    online = running_capacity(block, references)
     fill = block.find("transformers.curve_fill", segments)
     if segments:
         block.expression("curve_spare", segments, online.take(segments.parents) * segments.width - fill)

@@ -22,8 +22,8 @@ def add_conversion(block: Block, transformers: Members) -> None:
 
     .. math:: f_{e,t} = f_{ref,t} \, \eta_{e,t} / \eta_{ref,t} + o_{e,t} \, C_{ref} \, u_t
 
-    The reference is the first input. In an ``OffsetTransformer`` it is the flow with the commitment, and :math:`o` are
-    the ``normed_offsets``. A flow with a curve has no such row.
+    The reference is the first flow whose factor is never 0. In an ``OffsetTransformer`` it is the flow with the
+    commitment, and :math:`o` are the ``normed_offsets``. A flow with a curve has no such row.
     """
     references = transformers.expand(lambda _, node: [(reference_of(node), node)])
     edges = transformers.expand(lambda _, node: [(edge, node) for edge in _in_proportion(node)])

@@ -30,8 +30,8 @@ def add_changes(block: Block, units: Members) -> tuple[Quantity, Quantity, Quant
     up = block.expression("capacity_up", units, units.get("capacity_up", 0)).constant
     down = block.expression("capacity_down", units, units.capacity_down).constant
     increase = block.variable("increase", units, upper=up)
-    decrease = block.variable("decrease", units, upper=down * units.allow_shift)
-    shed = block.variable("shed", units, upper=down * units.allow_shed)
+    decrease = block.variable("decrease", units, upper=np.where(units.allow_shift, down, 0.0))
+    shed = block.variable("shed", units, upper=np.where(units.allow_shed, down, 0.0))
     block.rows("reduction", units, decrease + shed <= down, where=units.allow_shift * units.allow_shed > 0)
     combined = increase + decrease + shed <= np.maximum(up, down)
     block.rows("combined_limit", units, combined, where=units.each(_is_combined) > 0)

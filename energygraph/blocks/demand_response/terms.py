@@ -12,8 +12,8 @@ from energygraph.blocks.members import Members
 from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.formulations import Formulation
 
-#: Kept steps may exceed a limit by the solver's tolerance. No later window can undo that, so the limit gives way.
-_OVERSHOOT = 1e-5
+#: Kept steps may exceed a limit by this share of it. No later window can undo that, so the limit gives way.
+_OVERSHOOT = 1e-6
 
 
 def formulated(units: Members, kind: type[Formulation]) -> Members:
@@ -64,7 +64,7 @@ def moving_sum(block: Block, name: str, power: Quantity, steps: Integers, most: 
     opening = power.sums(np.arange(power.size), time.start - steps, time.start - 1).constant * time.hours[0]
     leaving = power.shift(steps)
     kept = opening - np.cumsum(leaving.constant * time.hours, axis=1)
-    energy = block.variable(name, power, lower=-np.inf, upper=np.clip(kept, most, most + _OVERSHOOT))
+    energy = block.variable(name, power, lower=-np.inf, upper=np.clip(kept, most, most * (1 + _OVERSHOOT)))
     before = energy.previous.where(time.steps > time.start, opening)
     block.rows(f"{name}_sum", power, energy == before + (power - leaving) * time.hours)
     return energy

@@ -32,9 +32,11 @@ def add_flow(block: Block, flows: Members, capacity: Quantity) -> None:
     lower, upper = shares(flows)
     given = flows.each(lambda flow: flow.nominal_capacity if isinstance(flow.nominal_capacity, float) else 1.0)
     lower *= given
+    upper[given[:, 0] == 0] = 0
     upper *= given
     invested = flows.where(is_invested).parents
-    lower[invested] = lower[flows.having("commitment").parents] = 0
+    lower[invested] = np.where(lower[invested] < 0, -np.inf, 0)
+    lower[flows.having("commitment").parents] = 0
     upper[invested] = np.where(upper[invested] > 0, np.inf, 0)
     before = capacity.among(flows) * flows.get("initial_output", 0) if flows.having("initial_output") else 0.0
     block.variable("flow", flows, lower=lower, upper=upper, integer=flows.integer != 0, before=before)
@@ -56,7 +58,9 @@ def add_curtailment(block: Block, flows: Members, capacity: Quantity) -> None:
     r"""``curtailment`` is the unused power :math:`M_t C - f_t` of a source with a ``maximum`` and no commitment."""
     from_sources = [key for key in flows.keys if isinstance(block.system.nodes[key[0]], Source)]
     flows = flows.within(from_sources).where(lambda flow: flow.commitment is None)
-    block.expression("curtailment", flows, capacity.of(flows) * flows.maximum - block.flow(flows))
+    limited = np.isfinite(flows.maximum)
+    unused = capacity.of(flows) * np.where(limited, flows.maximum, 0) - block.flow(flows)
+    block.expression("curtailment", flows, unused if limited.all() else unused.where(limited))
     block.publish("curtailment", "curtailment")
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from energygraph.algebra.linear import Linear
 from energygraph.blocks.block import Block
 from energygraph.blocks.commitment.startup_shutdown_trajectories import Trajectories
-from energygraph.blocks.flows.operating_state import OperatingState, has_whole_status
+from energygraph.blocks.flows.operating_state import OperatingState, has_whole_status, scaled
 from energygraph.blocks.members import Members
 
 
@@ -28,10 +28,11 @@ def add_range(block: Block, unit: OperatingState, out_of_reach: Linear) -> None:
     A ``cost_curve`` that begins at the minimum makes that row needless.
     """
     floor = unit.online * unit.least + unit.below
-    ceiling = unit.online * unit.most - unit.above - out_of_reach
+    ceiling = scaled(unit.online, unit.most) - unit.above - out_of_reach
     if unit.started.terms:
-        ceiling -= unit.started * np.where(unit.is_whole, 0, unit.most - unit.most_at("startup_limit"))
-    curve_begins = unit.flows.each(lambda flow: flow.cost_curve[0][0] if flow.cost_curve else -1)
+        most = np.where(np.isinf(unit.most), 0, unit.most)  # only a flow without commitment has no limit
+        ceiling -= unit.started * np.where(unit.is_whole, 0, most - np.minimum(most, unit.most_at("startup_limit")))
+    curve_begins = unit.flows.each(lambda flow: flow.cost_curve[0][0] if flow.cost_curve else -np.inf)
     unsaid = (curve_begins < unit.least) | unit.below.has_variables()[:, None]
     block.rows("minimum", unit.flows, unit.flow >= floor, where=floor.has_variables()[:, None] & unsaid)
     block.rows("maximum", unit.flows, unit.flow <= ceiling, where=ceiling.has_variables()[:, None])
@@ -68,4 +69,5 @@ def add_shutdown_limit(block: Block, unit: OperatingState) -> None:
     unused = block.expression("_unused", unit.flows, unit.online * unit.most - unit.flow - unit.above)
     needed = np.maximum(unit.most_before - unit.most_before_stop(), 0)
     unsaid = ~unit.is_whole | (block.time.steps == block.time.start)
-    block.rows("shutdown", unit.flows, unused.previous >= unit.stopped * needed, where=unit.has_previous & unsaid)
+    holds = unit.has_previous & unsaid & ~unit.trips
+    block.rows("shutdown", unit.flows, unused.previous >= unit.stopped * needed, where=holds)

@@ -6,9 +6,10 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats, Linear, Mask
 from energygraph.blocks.block import Block
+from energygraph.blocks.commitment.outages import trips
 from energygraph.blocks.flows.bounds_and_costs import shares
 from energygraph.blocks.members import Members
-from energygraph.graph.flow import Flow
+from energygraph.graph.flow import Flow, outage_of
 
 
 class OperatingState:
@@ -50,9 +51,24 @@ class OperatingState:
         """Where the flow of the step before is known."""
         return (self.block.time.steps > 0) | ~np.isnan(self.flows.initial_output)
 
+    @cached_property
+    def trips(self) -> Mask:
+        """Where an outage stops a unit that had no time to come down to its ``shutdown_limit``."""
+        flows, time = self.flows, self.block.time
+        if not flows.where(lambda flow: flow.commitment and np.any(outage_of(flow))):
+            return np.zeros((1, 1), dtype=bool)
+        share = flows.get("initial_output", 0)
+        if time.start:
+            size = self.capacity.constant
+            share = self.flow.previous.constant[:, :1] / np.where(size > 0, size, np.inf)
+        return trips(flows, time, share)
+
     def most_at(self, limit: str) -> Floats:
         """The most flow, as a share, in a step in which ``"startup_limit"`` or ``"shutdown_limit"`` holds."""
-        return np.fmin(self.most, self._limit(limit))
+        share = self._limit(limit)
+        if limit == "shutdown_limit" and self.trips[:, 1:].any():
+            share = np.where(np.pad(self.trips[:, 1:], ((0, 0), (0, 1))), np.inf, share)
+        return np.fmin(self.most, share)
 
     def most_before_stop(self) -> Floats:
         """The share that the flow may have had in the step before, if it stops now."""
@@ -76,3 +92,11 @@ def scaled(capacity: Linear, share: Floats) -> Linear:
     """``capacity * share``, which is no limit at all where the share is infinite."""
     finite = np.isfinite(share)
     return capacity * share if finite.all() else (capacity * np.where(finite, share, 0)).where(finite, np.inf)
+
+
+def running_capacity(block: Block, flows: Members) -> Linear:
+    """The capacity that is on. Without a commitment that is all of it, except where the flow is held at 0."""
+    capacity: Linear = block["flows.capacity"].of(flows)
+    if not (available := shares(flows)[1] > 0).all():
+        capacity = capacity * available
+    return block.find("commitment.online", flows, otherwise=capacity)

@@ -8,6 +8,7 @@ import numpy as np
 from energygraph.algebra.linear import Linear, Operand
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
+from energygraph.blocks.flows.operating_state import running_capacity
 from energygraph.blocks.members import Members
 from energygraph.graph.curves import Points, bends
 from energygraph.graph.investment import largest
@@ -56,7 +57,7 @@ def add_curve(block: Block, name: str, curves: PiecewiseCurves, *, out_of_reach:
     :param out_of_reach: By segment, a part of its width that other rows rule out anyway.
     """
     flows, segments = curves.flows, curves.segments
-    online = block.find("commitment.online", flows, otherwise=block["flows.capacity"].of(flows))
+    online = running_capacity(block, flows)
     filled = value = Linear(len(flows))
     if segments:
         room = online.take(segments.parents) * segments.width - out_of_reach

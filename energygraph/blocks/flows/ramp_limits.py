@@ -34,7 +34,11 @@ def add_change(block: Block, unit: OperatingState) -> None:
         least_before = unit.earlier("least", unit.least, before=initial)
         rise = scaled(staying, np.where(unit.is_whole & (up >= unit.most - least_before), np.inf, up))
         fall = scaled(staying, np.where(unit.is_whole & (down >= unit.most_before - unit.least), np.inf, down))
-        rise += unit.started * unit.most_at("startup_limit") - unit.stopped * least_before
-        fall += unit.stopped * unit.most_before_stop() - unit.started * unit.least
+        first, last = (
+            np.nan_to_num(most, posinf=0) for most in (unit.most_at("startup_limit"), unit.most_before_stop())
+        )
+        rise += unit.started * first - unit.stopped * least_before
+        fall += unit.stopped * last - unit.started * unit.least
     change = unit.flow - unit.flow.previous
-    block.rows("change", flows, between(unit.below - fall, change, rise - unit.above), where=unit.has_previous)
+    holds = unit.has_previous & ~unit.trips
+    block.rows("change", flows, between(unit.below - fall, change, rise - unit.above), where=holds)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from energygraph.algebra.linear import between
+from energygraph.algebra.linear import Linear, between
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
-from energygraph.graph.investment import is_invested
+from energygraph.graph.investment import is_invested, largest, may_stay_unbuilt
 
 
 def add_capacity(block: Block, members: Members) -> Quantity:
@@ -16,7 +16,7 @@ def add_capacity(block: Block, members: Members) -> Quantity:
     """
     sized = members.having("nominal_capacity")
     plans = sized.where(is_invested).part("nominal_capacity")
-    least = np.where(plans.nonconvex, 0, plans.minimum)
+    least = np.where(plans.nonconvex, 0, np.minimum(plans.minimum, plans.maximum))
     invest = block.variable("invest", plans, lower=least, upper=plans.maximum, per_step=False)
     block.publish("invest", "investments")
     block.cost("investment", plans, invest * plans.ep_costs, per_step=False)
@@ -37,3 +37,12 @@ def add_build_decision(block: Block, plans: Members, invest: Quantity) -> None:
         size = between(built * plans.minimum, invest.of(plans), built * plans.maximum)
         block.rows("size", plans, size, per_step=False)
         block.cost("investment", plans, built * plans.offset, per_step=False)
+
+
+def existence(block: Block, owner: str, members: Members) -> Linear:
+    """1 for what has a capacity and 0 for what has none; ``built`` of the block ``owner`` where that is decided."""
+    certain = members.each(lambda part: largest(part.nominal_capacity) > 0)
+    decided = members.where(lambda part: may_stay_unbuilt(part.nominal_capacity) and part.nominal_capacity.nonconvex)
+    if not decided:
+        return Linear(len(members), (), certain)
+    return block[f"{owner}.built"].of(decided).among(members, otherwise=certain)

@@ -19,7 +19,7 @@ def add_emission_limit(block: Block, limits: Members) -> None:
     .. math:: \sum_{flows} \sum_t \tau \, e_t \, f_t \le L
     """
     flows = _counted(block, limits)
-    emitted = block["flows.emissions"].of(flows).sum_into(flows.parents, len(limits))
+    emitted = _published(block, "_emissions", flows).sum_into(flows.parents, len(limits))
     block.total("emission_limit", block.expression("emissions", limits, emitted), upper=limits.limit)
     block.publish("emission_limit", "shadow_prices")
 
@@ -30,13 +30,15 @@ def add_investment_budget(block: Block, budgets: Members) -> None:
     .. math:: \sum c_{ep} \, I \le L
     """
     counted = _counted(block, budgets)
-    invest = Linear(len(counted))
-    for name in block.program.published_to("investments"):
-        invest += block.find(name, counted)
+    invest = _published(block, "investments", counted)
     money = (invest * counted.part("nominal_capacity").ep_costs).sum_into(counted.parents, len(budgets))
     spent = block.expression("spent", budgets, money, per_step=False)
     block.rows("investment_budget", budgets, spent <= budgets.limit, per_step=False)
     block.publish("investment_budget", "shadow_prices")
+
+
+def _published(block: Block, table: str, members: Members) -> Linear:
+    return sum((block.find(name, members) for name in block.program.published_to(table)), Linear(len(members)))
 
 
 def _counted(block: Block, limits: Members) -> Members:

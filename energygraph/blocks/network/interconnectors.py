@@ -1,7 +1,10 @@
 """Controllable two-way links with losses."""
 
-from energygraph.algebra.linear import Linear
+import numpy as np
+
+from energygraph.algebra.linear import Floats, Linear
 from energygraph.blocks.block import Block
+from energygraph.blocks.flows.operating_state import scaled
 from energygraph.blocks.investment.capacity import add_capacity
 from energygraph.blocks.members import Members
 from energygraph.blocks.network.power_flow import available
@@ -10,8 +13,9 @@ from energygraph.blocks.network.power_flow import available
 def build(block: Block, links: Members) -> None:
     capacity = add_capacity(block, links)
     forward, backward = available(links.having("nominal_capacity"))
-    add_direction(block, links, "forward", "source", "target", capacity * forward)
-    add_direction(block, links, "backward", "target", "source", capacity * backward)
+    add_direction(block, links, "forward", "source", "target", scaled(capacity, forward))
+    add_direction(block, links, "backward", "target", "source", scaled(capacity, backward))
+    add_shared_limit(block, links.having("nominal_capacity"), capacity, forward, backward)
 
 
 def add_direction(block: Block, links: Members, name: str, start: str, end: str, limit: Linear) -> None:
@@ -28,3 +32,15 @@ def add_direction(block: Block, links: Members, name: str, start: str, end: str,
     block.rows(f"{name}_limit", sized, sent.of(sized) <= limit)
     block.rows(f"{name}_transfer", links, block.flow(exits) == sent * links.efficiency)
     block.cost("variable", paying, sent.of(paying) * (paying.variable_costs * block.time.hours))
+
+
+def add_shared_limit(block: Block, links: Members, capacity: Linear, forward: Floats, backward: Floats) -> None:
+    r"""``shared_limit``: within a step, the link sends one way only for as long as it does not send the other.
+
+    .. math:: f^{forward}_t / M_t + f^{backward}_t / M^{reverse}_t \le C
+    """
+    both = (np.minimum(forward, backward) > 0) & (np.maximum(forward, backward) < np.inf)
+    used = Linear(len(links))
+    for name, share in (("forward", forward), ("backward", backward)):
+        used += block[f"interconnectors.{name}"].of(links) / np.where(both, share, 1)
+    block.rows("shared_limit", links, used <= capacity, where=both)

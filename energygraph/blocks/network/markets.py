@@ -6,6 +6,8 @@ from energygraph.blocks.members import Members
 
 def build(block: Block, markets: Members) -> None:
     add_trade(block, markets)
+    if emitting := markets.having("emission_factor"):
+        add_emissions(block, emitting)
 
 
 def add_trade(block: Block, markets: Members) -> None:
@@ -25,3 +27,10 @@ def add_trade(block: Block, markets: Members) -> None:
     block.cost("purchases", markets, bought * ((price + margin) * hours))
     block.cost("sales", markets, sold * ((margin - price) * hours))
     block.program.add_opposites(bought, sold)
+
+
+def add_emissions(block: Block, markets: Members) -> None:
+    r"""``emissions`` are :math:`\tau \, e_t \, f^{bought}_t`, with the ``emission_factor`` :math:`e`."""
+    purchases = markets.output_flows()
+    block.expression("emissions", purchases, block.flow(purchases) * (block.time.hours * markets.emission_factor))
+    block.publish("emissions", "_emissions")

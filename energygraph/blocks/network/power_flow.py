@@ -1,16 +1,19 @@
 """Lossless lines, and linearised power flow on those with a reactance."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from energygraph.algebra.linear import Floats, between
+from energygraph.algebra.linear import Floats, Linear, between
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
-from energygraph.blocks.investment.capacity import add_capacity
+from energygraph.blocks.flows.operating_state import scaled
+from energygraph.blocks.investment.capacity import add_capacity, existence
 from energygraph.blocks.members import Members
-from energygraph.graph.lines import Line
+from energygraph.graph.investment import largest, may_stay_unbuilt
+from energygraph.graph.lines import Line, widest_angle
 
 
 def build(block: Block, lines: Members) -> None:
@@ -35,20 +38,26 @@ def add_limit(block: Block, lines: Members, power: Quantity, capacity: Quantity)
     .. math:: -M^{reverse}_t C \le p_t \le M_t C
     """
     forward, backward = available(lines)
-    block.rows("limit", lines, between(capacity * -backward, power.of(lines), capacity * forward))
+    block.rows("limit", lines, between(-scaled(capacity, backward), power.of(lines), scaled(capacity, forward)))
 
 
 def add_cycles(block: Block, lines: Members, power: Quantity) -> None:
     r"""``cycle``: round each independent cycle, named after the line that closes it, the voltage angles sum to zero.
 
-    .. math:: \sum_{l \in cycle} \pm \, x_l \, p_{l,t} = 0
+    .. math:: \sum_{l \in cycle} \pm \, x_l \, (p_{l,t} + g_{l,t}) = 0
 
-    :math:`x` is the ``reactance``. The sign is that of the line's direction along the cycle.
+    :math:`x` is the ``reactance``. The sign is that of the line's direction along the cycle. The ``angle_gap``
+    :math:`g` is free while a line is out of service, and 0 otherwise. For a line that may stay unbuilt, the big-M rows
+    ``angle_gap_lower`` and ``angle_gap_upper`` hold it at 0 if it is built.
     """
     loops = block.time.once("lines.cycles", lambda: dict(_cycles(lines.parts)))
     closing = lines.where(lambda line: line.label in loops)
     legs = closing.expand(lambda _, line: (((label,), weight) for label, weight in loops[line.label].items()))
-    drops = power.of(legs) * legs.each(float)
+    drops: Linear = power.of(legs)
+    if switched := lines.within(legs.keys).where(_may_be_open):
+        lower, upper = _gap_range(block, switched)
+        drops += block.variable("angle_gap", switched, lower=lower, upper=upper).among(legs)
+    drops *= legs.each(float)
     block.rows("cycle", closing, drops.sum_into(legs.parents, len(closing)) == 0)
 
 
@@ -56,6 +65,28 @@ def available(connections: Members) -> tuple[Floats, Floats]:
     """The shares of capacity from source to target, and back."""
     forward = connections.get("maximum", 1.0)
     return forward, connections.get("reverse_maximum", forward)
+
+
+def _is_out(line: Line) -> Any:
+    forward = 1.0 if line.maximum is None else line.maximum
+    backward = forward if line.reverse_maximum is None else line.reverse_maximum
+    return np.equal(forward, 0) & np.equal(backward, 0) | (largest(line.nominal_capacity) == 0)
+
+
+def _is_candidate(line: Any) -> bool:
+    return may_stay_unbuilt(line.nominal_capacity) and line.nominal_capacity.nonconvex
+
+
+def _may_be_open(line: Line) -> bool:
+    return bool(np.any(_is_out(line))) or _is_candidate(line)
+
+
+def _gap_range(block: Block, lines: Members) -> tuple[Linear, Linear]:
+    out = lines.each(_is_out) != 0
+    widest = widest_angle(block.system) if lines.where(_is_candidate) else np.inf
+    reach = (1 - existence(block, "lines", lines)) * ((widest if widest < np.inf else 0) / abs(lines.reactance))
+    upper = reach.where(~out, np.inf)
+    return -upper, upper
 
 
 def _cycles(lines: list[Line]) -> Iterator[tuple[str, dict[str, float]]]:

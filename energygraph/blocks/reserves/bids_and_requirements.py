@@ -112,6 +112,8 @@ def add_demands_on_storages(block: Block, bids: Bids) -> None:
         block.expression(way, storages, bids.total(bids.covers(way)))
         block.expression(f"margin_{way}", storages, bids.total(bids.covers(way) * products.get(f"duration_{way}")))
         block.expression(f"called_{way}", storages, bids.total(products.get(f"deployed_{way}")))
+        block.publish(way, f"_bid_{way}")
+        block.publish(f"margin_{way}", f"_margin_{way}")
     paid = products.having("deployed_energy_price")
     bought = bids.power.take(paid.parents) * ((paid.deployed_down - paid.deployed_up) * block.time.hours)
     block.cost("deployed_energy", paid, bought * paid.deployed_energy_price, bearers=[key[1:] for key in paid.keys])

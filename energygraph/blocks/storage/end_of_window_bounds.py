@@ -7,6 +7,7 @@ from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
 from energygraph.blocks.storage.power_limits import most_power
 from energygraph.blocks.storage.state_of_charge import retention
+from energygraph.graph.flow import power_at
 from energygraph.graph.storage import GenericStorage
 
 
@@ -33,20 +34,22 @@ def add_end_of_window_bounds(block: Block, storages: Members) -> None:
 
 
 def _has_duties(storage: GenericStorage) -> bool:
-    return bool(storage.balanced or np.ndim(storage.min_storage_level) or np.ndim(storage.max_storage_level))
+    drains = np.any(storage.fixed_losses_absolute) or np.any(storage.fixed_losses_relative)
+    drains = drains or (np.any(storage.loss_rate) and np.any(storage.min_storage_level))
+    return bool(drains or storage.balanced or np.ndim(storage.min_storage_level) or np.ndim(storage.max_storage_level))
 
 
 def _corridor(storages: Members, hours: Floats) -> tuple[Floats, Floats]:
     shape, size = (len(storages), len(hours)), storages.nominal_capacity
-    lost = size * storages.fixed_losses_relative + storages.fixed_losses_absolute
+    lost = power_at(storages.fixed_losses_relative, size) + storages.fixed_losses_absolute * (size > 0)
     stored = most_power(storages, storages.input_flows()) * storages.inflow_conversion_factor
     drawn = most_power(storages, storages.output_flows()) / storages.outflow_conversion_factor
     most_gain, least_gain = (stored + storages.get("natural_inflow", 0) - lost) * hours, -(drawn + lost) * hours
     kept = np.maximum(retention(storages, hours), 1e-12)
-    lowest = np.array(broadcast(size * storages.min_storage_level, shape))
-    highest = np.array(broadcast(size * storages.max_storage_level, shape))
+    lowest = np.array(broadcast(power_at(storages.min_storage_level, size), shape))
+    highest = np.array(broadcast(power_at(storages.max_storage_level, size), shape))
     balanced = storages.balanced[:, 0] != 0
-    lowest[balanced, -1] = highest[balanced, -1] = (size * storages.initial_storage_level)[balanced, 0]
+    lowest[balanced, -1] = highest[balanced, -1] = power_at(storages.initial_storage_level, size)[balanced, 0]
     # A recursion, and so the one loop over time. Only rolling runs need it, once.
     for step in range(len(hours) - 1, 0, -1):
         needed = (lowest[:, step] - most_gain[:, step]) / kept[:, step]

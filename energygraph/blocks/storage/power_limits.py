@@ -8,6 +8,7 @@ from energygraph.blocks.flows.bounds_and_costs import shares
 from energygraph.blocks.flows.operating_state import scaled
 from energygraph.blocks.members import Members
 from energygraph.blocks.storage.simultaneous_charging import simultaneous_charging_may_pay
+from energygraph.graph.flow import power_at
 from energygraph.graph.investment import largest
 
 
@@ -38,7 +39,7 @@ def add_exclusion(block: Block, storages: Members) -> None:
     on the bus takes any amount at the price :math:`p_t`, and :math:`(1 - \eta) p_t + c_i + \eta \, c_o > 0`. Here
     :math:`\eta` is the round-trip efficiency; :math:`c_i` and :math:`c_o` are the costs of charging and discharging.
     """
-    holds = storages.each(lambda storage: isinstance(storage.exclusive, str) or storage.exclusive) != 0
+    holds = storages.each(lambda storage: isinstance(storage.exclusive, str) or storage.exclusive) > 0.5
     needed = storages.each(
         lambda storage: not isinstance(storage.exclusive, str) or simultaneous_charging_may_pay(block, storage)
     )
@@ -68,6 +69,6 @@ def add_reserve_headroom(block: Block, storages: Members) -> None:
 def most_power(storages: Members, flows: Members) -> Floats:
     """The most that can pass through all inputs, or all outputs, of each storage."""
     most = shares(flows)[1]
-    each = most * np.where(most > 0, flows.each(lambda flow: largest(flow.nominal_capacity)), 0)
+    each = power_at(most, flows.each(lambda flow: largest(flow.nominal_capacity)))
     total = Linear(len(flows), (), each).sum_into(flows.parents, len(storages)).constant
     return np.minimum(total, storages.get("shared_power_limit", np.inf))

@@ -11,13 +11,24 @@ import numpy as np
 from energygraph.blocks.block import Block
 from energygraph.graph.market import Market
 from energygraph.graph.part import Part
+from energygraph.graph.rounding import peak
 from energygraph.graph.storage import GenericStorage
 
 #: With any other field, lowering a flow or selling more might break a rule or cost money that is not counted here.
 _HARMLESS_ON_FLOWS = {"nominal_capacity", "variable_costs", "maximum", "full_load_time_max"}
-_HARMLESS_ON_MARKETS = {"label", "inputs", "outputs", "bus", "price", "spread", "buy_limit", "sell_limit"}
-#: Money per unit of power in a step. A smaller gain is a tie to the solver, which might then do both.
-_NOTICEABLE = 1e-5
+_HARMLESS_ON_MARKETS = {
+    "label",
+    "inputs",
+    "outputs",
+    "bus",
+    "price",
+    "spread",
+    "buy_limit",
+    "sell_limit",
+    "emission_factor",
+}
+#: A gain below this share of the largest price or cost is a tie to the solver, which might then do both.
+_NOTICEABLE = 1e-6
 
 
 def simultaneous_charging_may_pay(block: Block, storage: GenericStorage) -> Any:
@@ -31,7 +42,9 @@ def simultaneous_charging_may_pay(block: Block, storage: GenericStorage) -> Any:
     for market in (block.system.nodes[label] for label in block.system.nodes[bus].outputs):
         if type(market) is Market and _has_only(market, _HARMLESS_ON_MARKETS):
             gain = saved + (1 - returned) * (market.price - np.divide(market.spread, 2))
-            may_pay = may_pay & ((gain * block.time.run.hours < _NOTICEABLE) | np.isfinite(market.sell_limit))
+            hours = block.time.run.hours
+            tie = _NOTICEABLE * peak((np.abs(saved) + np.abs(market.price) + market.spread) * hours)
+            may_pay = may_pay & ((gain * hours <= tie) | np.isfinite(market.sell_limit))
     return may_pay
 
 

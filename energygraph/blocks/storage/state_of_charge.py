@@ -1,12 +1,17 @@
 """The content of a storage."""
 
+from typing import Any
+
 import numpy as np
 
 from energygraph.algebra.linear import Floats, Linear, between
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
-from energygraph.blocks.investment.capacity import add_capacity
+from energygraph.blocks.investment.capacity import add_capacity, existence
 from energygraph.blocks.members import Members
+from energygraph.graph.flow import power_at
+from energygraph.graph.rounding import not_above
+from energygraph.graph.storage import GenericStorage
 
 
 def build(block: Block, storages: Members) -> None:
@@ -24,10 +29,10 @@ def build(block: Block, storages: Members) -> None:
 def add_initial_content(block: Block, storages: Members, capacity: Quantity) -> Quantity:
     r"""``initial`` is the ``initial_storage_level`` times the capacity, or else the variable ``free_initial``."""
     free = storages.where(lambda storage: storage.initial_storage_level is None)
-    lower = capacity.of(free) * free.each(lambda storage: np.ravel(storage.min_storage_level)[0])
-    upper = capacity.of(free) * free.each(lambda storage: np.ravel(storage.max_storage_level)[0])
+    lower = _energy(capacity.of(free), free.each(lambda storage: np.ravel(_least_level(storage))[0]))
+    upper = _energy(capacity.of(free), free.each(lambda storage: np.ravel(storage.max_storage_level)[0]))
     chosen = block.variable("free_initial", free, lower=lower, upper=upper, per_step=False)
-    given = capacity * storages.get("initial_storage_level", 0)
+    given = _energy(capacity, storages.get("initial_storage_level", 0))
     return block.expression("initial", storages, chosen.among(storages, otherwise=given), per_step=False)
 
 
@@ -36,7 +41,7 @@ def add_content(block: Block, storages: Members, capacity: Quantity, initial: Qu
 
     .. math:: l^{min}_t \, C \le E_t \le l^{max}_t \, C
     """
-    lower, upper = capacity * storages.min_storage_level, capacity * storages.max_storage_level
+    lower, upper = _energy(capacity, storages.each(_least_level)), _energy(capacity, storages.max_storage_level)
     content = block.variable("content", storages, lower=lower, upper=upper, before=initial)
     paying = storages.having("storage_costs")
     block.cost("storage", paying, content.of(paying) * (paying.storage_costs * block.time.hours))
@@ -58,12 +63,14 @@ def add_balance(block: Block, storages: Members, capacity: Quantity, content: Qu
     .. math:: E_t = E_{t-1} (1 - \beta)^\tau + \tau (\eta_i f_i - f_o / \eta_o + n - s - \gamma C - \delta)
 
     :math:`\beta` is the ``loss_rate``, :math:`\gamma` and :math:`\delta` are the relative and absolute fixed losses.
-    Reserve that is called counts as inflow or outflow.
+    The latter is 0 for a storage that is not built. Reserve that is called counts as inflow or outflow.
     """
     hours = block.time.hours
     stored = (block.inflow(storages) + block.find("reserves.called_down", storages)) * storages.inflow_conversion_factor
     drawn = (block.outflow(storages) + block.find("reserves.called_up", storages)) / storages.outflow_conversion_factor
-    lost = capacity * storages.fixed_losses_relative + storages.fixed_losses_absolute
+    lost = _energy(capacity, storages.fixed_losses_relative)
+    if storages.having("fixed_losses_absolute"):
+        lost += existence(block, "storages", storages) * storages.fixed_losses_absolute
     gained = (stored - drawn + arriving - lost) * hours
     block.rows("balance", storages, content.previous * retention(storages, hours) + gained - content == 0)
 
@@ -83,7 +90,10 @@ def add_margins(block: Block, storages: Members, capacity: Quantity, content: Qu
         energy = block["reserves.margin_up"].of(storages) / storages.outflow_conversion_factor
         room = block["reserves.margin_down"].of(storages) * storages.inflow_conversion_factor
         size = capacity.of(storages)
-        lower, upper = size * storages.min_storage_level + energy, size * storages.max_storage_level - room
+        lower, upper = (
+            _energy(size, storages.min_storage_level) + energy,
+            _energy(size, storages.max_storage_level) - room,
+        )
         block.rows("margin", storages, between(lower, content.of(storages), upper))
 
 
@@ -107,3 +117,14 @@ def add_invest_relations(block: Block, storages: Members, capacity: Quantity) ->
 def retention(storages: Members, hours: Floats) -> Floats:
     """The share of the content that outlasts each step."""
     return (1 - storages.loss_rate) ** hours
+
+
+def _least_level(storage: GenericStorage) -> Any:
+    return not_above(storage.min_storage_level, storage.max_storage_level)
+
+
+def _energy(capacity: Linear, share: Floats) -> Linear:
+    """That share of a capacity that may be infinite."""
+    return Linear(
+        capacity.size, (Linear(capacity.size, capacity.terms) * share).terms, power_at(share, capacity.constant)
+    )

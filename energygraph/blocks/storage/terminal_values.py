@@ -15,7 +15,7 @@ def add_terminal_value(block: Block, storages: Members, value: Any, target: Any)
     With a value alone, all of it earns that value. With a target alone, it must reach the target. With both, it earns
     the value up to the target. The earnings guide the window, and are in no reported cost.
     """
-    goal, priced = target * storages.nominal_capacity, ~np.isnan(value)
+    goal, priced = np.where(np.equal(target, 0), 0, storages.nominal_capacity) * target, ~np.isnan(value)
     lower, upper = np.where(priced, 0, goal), np.where(np.isnan(goal), np.inf, goal)
     saved = block.variable("saved", storages, lower=lower, upper=upper, per_step=False)
     spare = block["storages.content"].of(storages).at(-1) - saved

@@ -15,7 +15,12 @@ from energygraph.io.reading.timestamps import Stamps, is_date_alone, is_range, i
 _ENDING = re.compile(
     r"(?<![a-z])(end|ende|ending|bis)(?![a-z])|(hour|interval|period)end|end(time|date)", re.IGNORECASE
 )
-_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([+-])(\d\d?)(?::?(\d\d))?)?", re.IGNORECASE)
+#: A word begins after a sign, at a capital as in ``HourUTC``, or after a word for time as in ``timeutc``.
+_UTC = re.compile(
+    r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=[A-Z]))|(?<=time|hour|date|zeit)|(?<=stamp|start))(?:utc|gmt)"
+    r"(?:(?![a-z])|(?-i:(?=[A-Z][a-z]))|(?=time|hour|date|zeit|start))(?: ?([+-])(\d\d?)(?::?(\d\d))?)?",
+    re.IGNORECASE,
+)
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?$")
 
 
@@ -89,6 +94,7 @@ def plain_layout(table: CellTable, time: str | None) -> Layout:
 
 
 def _is_end(name: str) -> bool:
+    name = _UTC.sub(" ", name)
     return _ENDING.search(name) is not None and not re.search("start|begin|von", name, re.IGNORECASE)
 
 

@@ -76,7 +76,7 @@ class _Tables:
         ranks = [tables.index(type(item)) for item in self.system]
         in_order = ranks == sorted(ranks)
         for position, item in enumerate(self.system, 1):
-            row = self._new_row(self.schema.items[type(item)], (item.label,))
+            row = self._new_row(self.schema.items[type(item)], (label_of(item),))
             self._put_fields(row, self.snapshot.parts[item.label,], "")
             if not in_order:
                 row.cells[schema.ORDER] = position
