@@ -28,10 +28,12 @@ class Node(Item):
     :param label: Text that names it in results and messages, unique in its system.
     :param inputs: ``{node: Flow}`` for what comes in. A label may stand for the node.
     :param outputs: ``{node: Flow}`` for what goes out. An edge is given at one of its two ends.
+    :param carrier: A word that it shares with others of its sort, such as ``"wind"``. Rules pick nodes by it.
     """
 
     inputs: Edges = field(default_factory=dict)
     outputs: Edges = field(default_factory=dict)
+    carrier: str | None = None
 
     def edges(self) -> Iterator[tuple[Any, Any, Flow]]:
         """Source, target and flow of each edge that is given at this node."""

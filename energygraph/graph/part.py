@@ -1,8 +1,9 @@
 """The base of everything that users describe by keywords: nodes, flows and their options."""
 
 import dataclasses
+import inspect
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform
 
@@ -30,6 +31,16 @@ class Fault(NamedTuple):
         return int(np.argmax(self.where)) if np.ndim(self.where) else None
 
 
+def _annotate_defaults(kind: Any) -> None:
+    """``carrier = "wind"`` in a subclass is a new default, which a dataclass overlooks unless it is annotated."""
+    own = inspect.get_annotations(kind)
+    inherited = getattr(kind, "__dataclass_fields__", {})
+    names = [name for name, value in vars(kind).items() if name in inherited and not hasattr(value, "__get__")]
+    bare = [name for name in names if name not in own and name != "label" and isinstance(vars(kind)[name], Hashable)]
+    if bare:
+        kind.__annotations__ = own | {name: inherited[name].type for name in bare}
+
+
 @dataclass_transform(kw_only_default=True, eq_default=False, field_specifiers=(dataclasses.field,))
 class Part:
     """Subclasses are keyword-only dataclasses, whose annotations are checked when a model is built."""
@@ -40,6 +51,7 @@ class Part:
 
     def __init_subclass__(cls) -> None:
         own_init = "__init__" in vars(cls) or cls._names is None
+        _annotate_defaults(cls)
         dataclasses.dataclass(cls, init=not own_init, kw_only=True, eq=False, repr=False)
         cls._names = None if own_init else frozenset(field.name for field in dataclasses.fields(cls))
 

@@ -28,6 +28,7 @@ class StorageUnit(Template):
     Add it to a system, or attach it to a generator as its ``storage``: it then charges from that generator alone.
 
     :param label: The label of its :class:`~energygraph.GenericStorage`.
+    :param carrier: The ``carrier`` of its node.
     :param bus: Where it discharges, and charges unless it is attached. If attached, the generator's bus by default.
     :param energy_capacity: Most content.
     :param max_charge: Most power in.
@@ -40,6 +41,7 @@ class StorageUnit(Template):
     """
 
     label: str = dataclasses.field(kw_only=False)
+    carrier: str | None = None
     bus: NodeName | None = None
     energy_capacity: Positive
     max_charge: Amount
@@ -61,6 +63,7 @@ class StorageUnit(Template):
         discharge = Flow(nominal_capacity=self.max_discharge, cash_flows=_costs(discharge=self.discharge_cost))
         return GenericStorage(
             self.label,
+            carrier=self.carrier,
             inputs={source: Flow(nominal_capacity=self.max_charge)},
             outputs={target: discharge},
             nominal_capacity=self.energy_capacity,
@@ -75,6 +78,7 @@ class StorageUnit(Template):
 
 class _Generator(Template):
     label: str = dataclasses.field(kw_only=False)
+    carrier: str | None = None
     bus: NodeName
     must_take: bool = False
     storage: StorageUnit | Sequence[StorageUnit] | None = None
@@ -109,9 +113,11 @@ class _Generator(Template):
         outputs = {self.bus: dispatch}
         if self._is_split:
             owed = price if self.must_take else 0
-            yield CurtailableSource(self.label, outputs=outputs, available=available, curtailment_costs=owed)
+            yield CurtailableSource(
+                self.label, carrier=self.carrier, outputs=outputs, available=available, curtailment_costs=owed
+            )
         else:
-            yield Source(self.label, outputs=outputs)
+            yield Source(self.label, carrier=self.carrier, outputs=outputs)
         for unit in self._storages:
             yield unit._between(self.label, unit.bus or self.bus)
 
@@ -122,6 +128,7 @@ class DispatchableUnit(_Generator):
     Its costs are reported as ``fuel``, ``operating``, ``activity`` (the fixed cost), ``startup`` and ``curtailment``.
 
     :param label: The label of its source, whose flow to the bus has a :class:`~energygraph.Commitment`.
+    :param carrier: The ``carrier`` of its node.
     :param bus: Where it feeds in.
     :param max_capacity: Most output.
     :param min_capacity: Least output while on.
@@ -229,6 +236,7 @@ class NonDispatchableUnit(_Generator):
     Its costs are reported as ``contract`` and ``curtailment``.
 
     :param label: The label of its source.
+    :param carrier: The ``carrier`` of its node.
     :param bus: Where it feeds in.
     :param available_capacity: The power on offer.
     :param contract_price: Cost per unit of energy dispatched. Energy that is charged pays none.

@@ -55,6 +55,7 @@ class _Component(Template):
     """Limits, ramps and cash flows all act on one flow, the activity."""
 
     label: str = dataclasses.field(kw_only=False)
+    carrier: str | None = None
     max_capacity: OptionalLimit | None = None
     min_capacity: Amounts = 0
     capacity_factor: Shares | None = None
@@ -96,6 +97,7 @@ class Producer(_Component):
     """Supplies a resource. Powers are absolute, not shares, and there is no off state.
 
     :param label: The label of its :class:`~energygraph.Source`.
+    :param carrier: The ``carrier`` of its node.
     :param resource: What it supplies.
     :param max_capacity: Most power; no limit if not given.
     :param min_capacity: Least power.
@@ -109,7 +111,7 @@ class Producer(_Component):
     resource: NodeName
 
     def __iter__(self) -> Iterator[Node]:
-        yield Source(self.label, outputs={self.resource: self._activity()})
+        yield Source(self.label, carrier=self.carrier, outputs={self.resource: self._activity()})
 
 
 class Consumer(_Component):
@@ -118,13 +120,14 @@ class Consumer(_Component):
     resource: NodeName
 
     def __iter__(self) -> Iterator[Node]:
-        yield Sink(self.label, inputs={self.resource: self._activity()})
+        yield Sink(self.label, carrier=self.carrier, inputs={self.resource: self._activity()})
 
 
 class Converter(_Component):
     """Turns resources into others. It also has the limits, ramps and cash flows of :class:`Producer`.
 
     :param label: The label of its :class:`~energygraph.Transformer` or :class:`~energygraph.PolynomialTransformer`.
+    :param carrier: The ``carrier`` of its node.
     :param consumes: A list of the resources that go in.
     :param produces: A list of the resources that come out.
     :param capacity_resource: The resource on whose flow the limits, ramps and cash flows act.
@@ -165,15 +168,20 @@ class Converter(_Component):
             for side in (self.consumes, self.produces)
         )
         if self.ratios is not None:
-            yield Transformer(self.label, inputs=inputs, outputs=outputs, conversion_factors=dict(self.ratios))
+            yield Transformer(
+                self.label, carrier=self.carrier, inputs=inputs, outputs=outputs, conversion_factors=dict(self.ratios)
+            )
         else:
-            yield PolynomialTransformer(self.label, inputs=inputs, outputs=outputs, terms=copy.copy(self.terms or ()))
+            yield PolynomialTransformer(
+                self.label, carrier=self.carrier, inputs=inputs, outputs=outputs, terms=copy.copy(self.terms or ())
+            )
 
 
 class Store(Template):
     """Holds a resource. Charge and discharge are measured outside it, and each loses the root of the round trip.
 
     :param label: The label of its :class:`~energygraph.GenericStorage`.
+    :param carrier: The ``carrier`` of its node.
     :param resource: What it holds.
     :param max_capacity: Most content.
     :param round_trip_efficiency: The share of what is charged that can be discharged.
@@ -185,6 +193,7 @@ class Store(Template):
     """
 
     label: str = dataclasses.field(kw_only=False)
+    carrier: str | None = None
     resource: NodeName
     max_capacity: Amount
     round_trip_efficiency: Efficiency = 1
@@ -198,6 +207,7 @@ class Store(Template):
         one_way = math.sqrt(self.round_trip_efficiency)
         yield GenericStorage(
             self.label,
+            carrier=self.carrier,
             inputs={self.resource: Flow(nominal_capacity=float(power_at(self.max_charge_rate, self.max_capacity)))},
             outputs={self.resource: Flow(nominal_capacity=float(power_at(self.max_discharge_rate, self.max_capacity)))},
             nominal_capacity=self.max_capacity,

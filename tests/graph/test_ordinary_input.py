@@ -219,3 +219,14 @@ def test_the_default_of_a_subclass_acts():
     assert solve(system).objective == approx(20)
     with pytest.raises(eg.InputError, match="maximum"):
         eg.Model(market(1, eg.Source("unit", outputs={"el": Priced()})))
+
+
+def test_a_default_in_a_subclass_needs_no_annotation():
+    class Wind(eg.Source):
+        carrier = "wind"
+
+    class Priced(eg.Flow):
+        variable_costs = 3
+
+    system = market(1, Wind("unit", outputs={"el": Priced()}), demand=4)
+    assert (system["unit"].carrier, solve(system).objective) == ("wind", approx(12))

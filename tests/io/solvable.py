@@ -33,6 +33,8 @@ class Solvable:
         self.system.add(self.made)
 
     def add(self, kind, **options):
+        if issubclass(kind, eg.Node):
+            options.setdefault("carrier", f"={kind.__name__}")
         self.made.append(kind(next(self._labels), **options))
         return self.made[-1]
 
