@@ -11,6 +11,7 @@ from energygraph.algebra.families import Entries, Expression, Family
 from energygraph.algebra.linear import Constant, Floats, Linear, Term, broadcast, grid
 from energygraph.algebra.problem import TIMELESS, Polynomial, Problem
 from energygraph.algebra.quantity import Quantity
+from energygraph.algebra.totals import Total
 from energygraph.algebra.window import Window
 from energygraph.errors import InputError
 from energygraph.graph.snapshot import Key
@@ -38,6 +39,10 @@ class Program:
         self.published: dict[str, str] = {}
         #: The rows whose duals are prices.
         self.priced: list[Entries] = []
+        #: The rows that give the window its part of a sum that goes on after it.
+        self.totals: list[Total] = []
+        #: Variables that throw away what a later window might use, each with the variable that could keep it instead.
+        self.losses: list[tuple[Linear, Linear]] = []
         #: Every variable and named expression, for later blocks to use.
         self.quantities: dict[str, Quantity] = {}
         self._objective: list[tuple[Linear, int]] = []

@@ -10,6 +10,7 @@ from energygraph.algebra.linear import Constant, Floats, Linear, Operand, Relati
 from energygraph.algebra.problem import Polynomial
 from energygraph.algebra.program import Program
 from energygraph.algebra.quantity import Keyed, Quantity
+from energygraph.algebra.totals import Total
 from energygraph.errors import InputError
 from energygraph.graph.snapshot import Key
 
@@ -103,22 +104,65 @@ class Section:
         upper: Operand = np.inf,
         pro_rata: bool = True,
         integer: bool = False,
+        later: tuple[Constant, Constant] | None = None,
     ) -> None:
         """Bound the sum of a named quantity over the whole run.
 
-        A window gets its share of what earlier ones left, or all of that if not ``pro_rata``.
+        A window gets its share of what earlier ones left, or all of that if not ``pro_rata``. The share only steers,
+        and an outlook replaces it.
 
         :param integer: The amount is a count, so a share of the upper bound is rounded up.
+        :param later: The least and the most that the steps after the window can add to the sum.
         """
         if not isinstance(amount, Quantity):
             raise InputError(f"{self._full(name)} can only sum a variable, or what block.expression has given a name")
-        share, used = (self.time.share_of_rest if pro_rata else 1.0), amount.used
-        least, most = (_left_of(as_linear(bound, amount.size), used) * share for bound in (lower, upper))
-        if not pro_rata and not self.time.reaches_end:
-            least = Linear(amount.size, (), -np.inf)
-        if integer:
-            most = Linear(amount.size, most.terms, np.ceil(most.constant - 1e-6))
-        self.rows(name, amount, Relation(least, amount.sum_steps(len(self.time)), most), per_step=False)
+        used = amount.used
+        least, most = (left_of(as_linear(bound, amount.size), used) for bound in (lower, upper))
+        left = Relation(least, amount.sum_steps(len(self.time)), most)
+        if pro_rata or self.time.has_outlook or self.time.reaches_end:
+            self.share(name, amount, left, self.time.share_of_rest, integer=integer, later=later)
+        else:
+            self.rows(name, amount, Relation(-np.inf, left.body, _rounded_up(most, integer)), per_step=False)
+
+    def share(
+        self,
+        name: str,
+        members: Keyed,
+        left: Relation,
+        share: Constant,
+        *,
+        integer: bool = False,
+        later: tuple[Constant, Constant] | None = None,
+    ) -> None:
+        """Rows for sums that may go on after the window, such as over the run or over a month.
+
+        A share below 1 only steers: a window that cannot meet it comes as near as it can, and an outlook replaces it.
+
+        :param left: The window's own part of each sum, between what earlier windows left of its bounds.
+        :param share: The window's share of the time that each sum has left; exactly 1 if it ends within the window.
+        """
+        size = len(members.keys)
+        least, body, most = (as_linear(side, size) for side in left)
+        is_open = broadcast(grid(share), (size, 1)) < 1
+        if not is_open.any():
+            self.rows(name, members, Relation(least, body, _rounded_up(most, integer)), per_step=False)
+            return
+        low, high = (broadcast(bound.constant - body.constant, (size, 1)) for bound in (least, most))
+        taken = None
+        if self.time.has_outlook:
+            free = np.where(is_open, np.inf, 0)
+            taken = self.variable(f"_{name}_taken", members, lower=-free, upper=free, per_step=False)
+            relation = Relation(np.where(is_open, 0, low), Linear(size, body.terms) - taken, np.where(is_open, 0, high))
+        else:
+            floor, ceiling = least.constant * share, most.constant * share
+            if later is not None:  # a window makes up in time for what later steps cannot do
+                floor = np.minimum(np.maximum(floor, least.constant - later[1]), most.constant - later[0])
+                ceiling = np.maximum(np.minimum(ceiling, most.constant - later[0]), floor)
+            relation = Relation(floor, body, _rounded_up(Linear(size, (), ceiling), integer))
+        self.rows(name, members, relation, per_step=False)
+        known = later and tuple(broadcast(grid(side), (size, 1))[:, 0] for side in later)
+        rows = self.program.rows[self._full(name)]
+        self.program.totals.append(Total(rows, low[:, 0], high[:, 0], is_open[:, 0], known, taken))  # type: ignore[arg-type]
 
     def polynomial(
         self, name: str, members: Keyed, monomials: Sequence[Sequence[Monomial]], descriptions: Sequence[str]
@@ -164,7 +208,11 @@ def _fixed_part(bound: Linear, none: float) -> Any:
     return np.where(bound.has_variables()[:, None], none, bound.constant) if bound.terms else bound.constant
 
 
-def _left_of(bound: Linear, used: Floats) -> Linear:
+def _rounded_up(bound: Linear, is_count: bool) -> Linear:
+    return Linear(bound.size, bound.terms, np.ceil(bound.constant - 1e-6)) if is_count else bound
+
+
+def left_of(bound: Linear, used: Floats) -> Linear:
     """A budget that is spent has nothing left, not a rounding error below zero that no plan could meet."""
     left = bound.constant - used
     return Linear(bound.size, bound.terms, np.where(abs(left) < 1e-9 * abs(used), 0.0, left))

@@ -37,7 +37,8 @@ class Table:
 class History:
     """What the windows of a run share: the kept value of every named quantity, and data computed once."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_outlook: bool = False) -> None:
+        self.has_outlook = has_outlook
         self.tables: dict[str, Table] = {}
         self.computed: dict[str, Any] = {}
 
@@ -93,6 +94,11 @@ class Window:
     def reaches_end(self) -> bool:
         """Whether the window ends with the last step of the run."""
         return self.stop == len(self.run)
+
+    @property
+    def has_outlook(self) -> bool:
+        """Whether a coarse solve of the whole run steers the window."""
+        return self.history.has_outlook
 
     @property
     def share_of_rest(self) -> float:

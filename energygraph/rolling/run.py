@@ -18,6 +18,7 @@ from energygraph.rolling.forecast import Forecast, applied, read_forecasts
 from energygraph.rolling.maths_digest import edits_digest, has_own_classes, program_digest
 from energygraph.rolling.settings_digest import chosen_settings, unmet_settings
 from energygraph.rolling.settlement import settle
+from energygraph.rolling.shares import solve_near_shares
 from energygraph.rolling.terminal_values import TerminalValues
 from energygraph.rolling.windows import Span
 from energygraph.solvers.pipeline import Solver
@@ -68,7 +69,7 @@ class Run:
     def _solve(self, number: int, time: Window, forecasts: list[Forecast] | None) -> Piece:
         actual, planned, edits = self._build(time, forecasts)
         basis = self._basis(actual, planned, edits) if self.checkpoint else {}  # before a solver touches the model
-        solution = self.solver.solve(planned, edits)
+        solution = solve_near_shares(self.solver, planned, edits)
         piece = window_tables(planned, solution, edits)
         if number == 0:
             piece.outcome.warnings += input_warnings(self.system)
@@ -107,7 +108,7 @@ class Run:
         problem = (edits or program).problem
         if not (problem.integer.any() or problem.polynomials or (edits and edits.not_linear)):
             with suppress(EnergyGraphError):  # such as a time limit; the window is kept all the same
-                self.solver.solve(program, edits)
+                solve_near_shares(self.solver, program, edits)
 
     def _build(self, time: Window, forecasts: list[Forecast] | None) -> tuple[Program, Program, Edits | None]:
         # The actual series come first, so that what is computed once for the run never sees a forecast.
