@@ -24,6 +24,8 @@ and a file or sheet with nothing in it raises.
 ``.text(column, *, strip=True) -> list[str]``
     ``NA``, ``007`` and ``=A1`` stay as they are; an empty cell is ``""``. Typed cells of a workbook come as
     ``12``, ``0.1``, ``TRUE`` and ``2030-01-01 06:00:00``. ``strip`` trims spaces and composes accents (NFC).
+``.cells(column) -> numpy.ndarray``
+    The cells as they are written.
 ``.numbers(column, *, blank=None) -> numpy.ndarray``, ``.number(position, column) -> float``
     Floats; the output of ``repr`` comes back exactly, and so does ``inf``. Empty cells become ``blank``, or raise if
     that is None; ``NaN``, ``NA`` and ``-`` always raise.
@@ -40,7 +42,7 @@ A writer should quote CSV cells that begin with a space, and read them back with
 """
 
 from energygraph.io.reading.files import read_table
-from energygraph.io.reading.header import match_name
+from energygraph.io.reading.names import match_name
 from energygraph.io.reading.numbers import is_number
 from energygraph.io.reading.series import read_series
 from energygraph.io.reading.table import CellTable

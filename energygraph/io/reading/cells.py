@@ -18,6 +18,13 @@ class Unreadable(str):
     __slots__ = ()
 
 
+class Misquoted(str):
+    """A whole line whose quotation marks do not pair up, which only a note may be."""
+
+    __slots__ = ()
+    CAUSE = "a quotation mark is not closed, or stands inside a cell without being doubled"
+
+
 class CellError(Exception):
     """A fault at a position in a column. The table turns it into an error with file, row and column."""
 

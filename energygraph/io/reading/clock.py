@@ -1,25 +1,30 @@
 """From clock times to instants: time zones, repeated and skipped hours, gaps."""
 
-from datetime import UTC, timezone, tzinfo
+from datetime import UTC, timezone
 
 import numpy as np
 import pandas as pd
 
-from energygraph.errors import InputError, did_you_mean
 from energygraph.io.reading.cells import CellError
 from energygraph.io.reading.timestamps import Stamps
+from energygraph.io.reading.zones import Zone
 
-Zone = str | tzinfo
+_DAY = np.timedelta64(1, "D")
 
 
-def check_zone(tz: Zone | None) -> None:
-    try:
-        pd.Timestamp("2030-01-01", tz=tz)
-    except (KeyError, ValueError, TypeError, OSError):
-        from zoneinfo import available_timezones
-
-        hint = did_you_mean(tz, available_timezones()) or "; use a name like 'Europe/Berlin' or 'UTC'"
-        raise InputError(f"tz={tz!r} is not a time zone{hint}") from None
+def in_one_year(clock: pd.DatetimeIndex, *, ends: bool) -> pd.DatetimeIndex:
+    """The stamps of a typical year, whose months come from different years, moved to one; other stamps as they are."""
+    jumps = np.flatnonzero(abs(np.diff(clock.to_numpy())) > 300 * _DAY)
+    if not 0 < len(jumps) <= 12 or len(clock) < 28:
+        return clock
+    within = clock - pd.Timedelta(seconds=int(ends))
+    leap = bool(((within.month == 2) & (within.day == 29)).any())
+    year = next(year for year in range(within[0].year, 9999) if pd.Timestamp(year, 1, 1).is_leap_year == leap)
+    months = np.datetime64(f"{year}-01") + (within.month.to_numpy() - 1)
+    moved = months.astype(clock.dtype) + (clock.to_numpy() - within.to_numpy().astype("M8[M]"))
+    steps = moved[jumps + 1] - moved[jumps]
+    is_seam = (steps > 0 * _DAY) & (steps <= _DAY) & (within.day[jumps + 1] == 1)
+    return pd.DatetimeIndex(moved) if is_seam.all() else clock
 
 
 def skipped(clock: pd.DatetimeIndex, tz: Zone) -> np.ndarray:
@@ -27,30 +32,46 @@ def skipped(clock: pd.DatetimeIndex, tz: Zone) -> np.ndarray:
     return clock.tz_localize(tz, ambiguous=np.ones(len(clock), bool), nonexistent="NaT").isna()
 
 
-def to_instants(stamps: Stamps, tz: Zone | None, *, repeated: np.ndarray | None = None) -> pd.DatetimeIndex:
+def to_instants(
+    stamps: Stamps, tz: Zone | None, *, repeated: np.ndarray | None = None, ends: bool = False
+) -> pd.DatetimeIndex:
     """The stamps in ``tz``. ``repeated`` marks the second pass through an hour; without it the order of rows does."""
-    clock, offsets = stamps
+    clock, offsets, _ = stamps
     if offsets is not None:
-        own = timezone(offsets[0].to_pytimedelta()) if offsets.nunique() == 1 else UTC
+        own = timezone(offsets[0].to_pytimedelta()) if (offsets == offsets[0]).all() else UTC
         return (clock - offsets).tz_localize(UTC).tz_convert(tz or own)
     if tz is None:
         return clock
-    if (absent := np.flatnonzero(skipped(clock, tz))).size:
-        raise CellError(
-            absent[0],
-            f"{clock[absent[0]]} does not exist in {tz}, where the clocks skip that hour; "
-            "if the file ignores summer time, pass its fixed offset, such as tz='UTC+01:00'",
+    certain = clock.tz_localize(tz, ambiguous="NaT", nonexistent="NaT")
+    if not certain.hasnans:
+        return certain
+    try:
+        if (absent := np.flatnonzero(skipped(clock, tz))).size:
+            raise CellError(
+                absent[0],
+                f"{clock[absent[0]]} does not exist in {tz}, where the clocks skip that hour; "
+                "if the file ignores summer time, pass its fixed offset, such as tz='UTC+01:00'",
+            )
+        return clock.tz_localize(
+            tz, ambiguous=~(_second_pass(clock, certain.isna(), tz) if repeated is None else repeated)
         )
-    return clock.tz_localize(tz, ambiguous=~(_second_pass(clock, tz) if repeated is None else repeated))
+    except CellError as fault:
+        if not ends:
+            raise
+        # An interval may also end by the clock on which it began: at 02:00, just as that becomes 03:00.
+        moment = pd.Timedelta(seconds=1)
+        try:
+            return to_instants(Stamps(clock - moment), tz) + moment
+        except CellError:
+            raise fault from None
 
 
-def _second_pass(clock: pd.DatetimeIndex, tz: Zone) -> np.ndarray:
-    twofold = clock.tz_localize(tz, ambiguous="NaT").isna()
-    second = clock.duplicated()
-    if not twofold.any():
-        return second
+def _second_pass(clock: pd.DatetimeIndex, twofold: np.ndarray, tz: Zone) -> np.ndarray:
+    second = np.zeros(len(clock), bool)
+    second[twofold] = clock[twofold].duplicated()
     position = int(twofold.argmax())
-    once = twofold & ~clock.duplicated(keep=False)
+    once = twofold.copy()
+    once[twofold] = ~clock[twofold].duplicated(keep=False)
     if not clock[~twofold].is_monotonic_increasing or once.all():
         raise CellError(
             position,
@@ -71,12 +92,12 @@ def _second_pass(clock: pd.DatetimeIndex, tz: Zone) -> np.ndarray:
 def check_steps(index: pd.DatetimeIndex, rows: np.ndarray, *, uneven: bool) -> None:
     """Refuse duplicates in a sorted index and, unless ``uneven``, gaps. ``rows`` are the row numbers in the file."""
     zone_hint = "; if the clocks changed then, pass tz=" if index.tz is None else ""
-    if index.has_duplicates:
-        at = int(index.duplicated().argmax())
-        raise CellError(at, f"the time {index[at]} is a duplicate of row {rows[at - 1]}{zone_hint}")
-    if uneven or len(index) < 3 or _calendar_step(index) is not None:
-        return
     steps = index[1:] - index[:-1]
+    if not steps.asi8.all():
+        at = int(steps.asi8.argmin()) + 1
+        raise CellError(at, f"the time {index[at]} is a duplicate of row {rows[at - 1]}{zone_hint}")
+    if uneven or len(index) < 3 or (steps == steps[0]).all() or _calendar_step(index) is not None:
+        return
     usual = steps.to_series().mode().iloc[0]
     if (odd := np.flatnonzero(steps != usual)).size:
         at = odd[0] + 1
@@ -97,6 +118,8 @@ def starts_from_ends(ends: pd.DatetimeIndex) -> pd.DatetimeIndex:
 
 def _calendar_step(index: pd.DatetimeIndex) -> pd.DateOffset | None:
     """The step of a series in whole days, months or years, whose lengths in hours differ."""
+    if index[1] - index[0] < pd.Timedelta(hours=23):
+        return None
     clock = index.tz_localize(None)
     if (clock - clock.normalize()).nunique() > 1:
         return None

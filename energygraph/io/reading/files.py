@@ -8,8 +8,9 @@ from energygraph.arguments import as_path
 from energygraph.errors import InputError
 from energygraph.io.reading import limits
 from energygraph.io.reading.decoding import decode
-from energygraph.io.reading.delimited import split_rows
-from energygraph.io.reading.table import CellTable
+from energygraph.io.reading.delimited import split_text
+from energygraph.io.reading.grid import Grid
+from energygraph.io.reading.table import CellTable, whole_table
 from energygraph.io.reading.workbook import Workbook
 
 _ZIP = b"PK\x03\x04"
@@ -24,17 +25,22 @@ def read_table(
     decimal: str | None = None,
 ) -> CellTable:
     """The table in a CSV file, or in one sheet of a workbook."""
+    return whole_table(read_grid(path, sheet=sheet, expected=expected, encoding=encoding), expected, decimal)
+
+
+def read_grid(
+    path: str | PathLike[str], *, sheet: str | None, encoding: str | None, expected: Collection[str] = ()
+) -> Grid:
     file = as_path(path)
     text = _read_text(file, encoding)
     if text is None:
         if encoding is not None:
             raise InputError(f"{file}: encoding= is for text files, and this is a workbook")
         with Workbook(file) as book:
-            return book.table(sheet, expected=expected, decimal=decimal)
+            return book.grid(sheet)
     if sheet is not None:
         raise InputError(f"{file}: sheet= is for workbooks, and this is a text file")
-    records, delimiter = split_rows(text, str(file), expected)
-    return CellTable(str(file), records, delimiter=delimiter, expected=expected, decimal=decimal)
+    return split_text(text, str(file), expected)
 
 
 def _read_text(file: Path, encoding: str | None) -> str | None:

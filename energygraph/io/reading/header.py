@@ -1,46 +1,28 @@
-"""Which row is the header, and which of its names is meant."""
+"""Which row is the header."""
 
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 
-from energygraph.io.reading.cells import Record
+from energygraph.io.reading.cells import Misquoted, Record
+from energygraph.io.reading.names import date_parts, fold, is_time_name
 from energygraph.io.reading.numbers import is_missing, is_number
-from energygraph.io.reading.timestamps import is_timestamp
+from energygraph.io.reading.timestamps import is_compact_date, is_timestamp
 
-#: How many rows and columns are looked at to find the layout.
-SAMPLE_ROWS, SAMPLE_COLUMNS = 200, 12
-_IGNORED = re.compile(r"[\s_\u200b-\u200f\ufeff]")
-
-
-def fold(name: str) -> str:
-    """A name without what people vary: case, spaces, underscores and the encoding of accents."""
-    return _IGNORED.sub("", unicodedata.normalize("NFKC", name)).casefold()
-
-
-def match_name(name: str, names: Iterable[str]) -> list[str]:
-    """Those of ``names`` that equal ``name`` or, if none does, differ from it in spelling only."""
-    names = list(names)
-    for form in (str, str.strip, fold):
-        wanted = form(name)
-        if matches := [other for other in names if form(other) == wanted]:
-            return matches
-    return []
+#: How many columns are looked at to find the layout.
+SAMPLE_COLUMNS = 12
 
 
 def find_header(records: Sequence[Record], expected: Collection[str]) -> int:
-    """The header's position among the rows that are not empty."""
-    rows = [cells for _, cells in records[:SAMPLE_ROWS]]
-    for position in (_by_names(rows, expected), _above_times(rows)):
-        if position is not None:
-            return position
+    """The header's position among the first rows that are not empty."""
+    rows = [cells for _, cells in records]
+    if (position := _by_names(rows, expected)) is not None or (position := _above_times(rows)) is not None:
+        return position
     # Titles are narrower than the table, or are comments, or stand apart from a row of names.
     usual = Counter(map(_filled, reversed(rows))).most_common(1)[0][0]
     for position, cells in enumerate(rows[:-1]):
         below = rows[position + 1]
         apart = records[position + 1][0] > records[position][0] + 1 and _filled(below) > _filled(cells)
-        if _filled(cells) + (not cells[0].strip()) >= min(usual, 2) and not cells[0].startswith("#") and not apart:
+        if _filled(cells) + (not cells[0].strip()) >= min(usual, 2) and not _is_comment(cells) and not apart:
             return position
     return len(rows) - 1 if _all_words(rows[-1]) else 0
 
@@ -51,6 +33,12 @@ def _filled(cells: list[str]) -> int:
 
 def _all_words(cells: list[str]) -> bool:
     return not any(is_number(cell) or is_timestamp(cell) for cell in cells[:SAMPLE_COLUMNS])
+
+
+def _are_names(cells: list[str]) -> bool:
+    """Among many names, one may be a number."""
+    first = cells[:SAMPLE_COLUMNS]
+    return not any(map(is_timestamp, first)) and 5 * sum(map(is_number, first)) < max(_filled(first), 1)
 
 
 def _by_names(rows: list[list[str]], expected: Collection[str]) -> int | None:
@@ -67,24 +55,48 @@ def _by_names(rows: list[list[str]], expected: Collection[str]) -> int | None:
     return best
 
 
+def _is_comment(cells: list[str]) -> bool:
+    return cells[0].startswith("#") or isinstance(cells[0], Misquoted)
+
+
 def _above_times(rows: list[list[str]]) -> int | None:
-    """The row above the first time stamps, if a column holds them."""
-    for column in range(SAMPLE_COLUMNS):
-        stamped = [column < len(cells) and is_timestamp(cells[column]) for cells in rows]
-        if not all(stamped[-2:]) and 2 * sum(stamped[-20:]) < len(stamped[-20:]):
+    """The row of names above the first rows that hold a time and a number."""
+    for first, cells in enumerate(rows):
+        if date_parts(cells) and not any(map(is_number, cells)):
+            return first
+        column = _time_position(cells, rows[first - 1] if first else [])
+        if column is None or _is_comment(cells) or _names_follow(rows, first):
             continue
-        # A date in a title is followed by a row of names.
-        first = next(at for at, found in enumerate(stamped) if found and not _names_follow(rows, at))
+        if not first:
+            return 0
+        names = [at for at in range(first) if _filled(rows[at]) > 1 and _are_names(rows[at])]
+        # A row of units or remarks, or a broken first row, may stand between the header and the data.
+        for position in reversed(names[-4:]):
+            above = rows[position]
+            if column < len(above) and is_time_name(above[column]) and _filled(above) >= _filled(cells):
+                return position
         for position in reversed(range(first)):
             cells, above = rows[position], rows[position - 1] if position else []
             stamp = cells[column] if column < len(cells) else ""
-            # A broken first row, a remark or a row of units must not pass for the header.
             doubtful = not _all_words(cells) or is_missing(stamp) or _filled(cells) < _filled(above)
-            if not (doubtful and _filled(above) >= max(_filled(cells), 2)):
+            remark = _filled(cells) == 1 and bool(stamp.strip()) and bool(names)
+            if not (remark or (doubtful and _filled(above) >= max(_filled(cells), 2))):
                 return position
-        return 0
+    return None
+
+
+def _time_position(cells: list[str], above: list[str]) -> int | None:
+    """Where a row of data has its time."""
+    for at, cell in enumerate(cells[:SAMPLE_COLUMNS]):
+        if is_timestamp(cell) or (is_compact_date(cell) and at < len(above) and is_time_name(above[at])):
+            return at if any(map(is_number, cells[:at] + cells[at + 1 :])) else None
     return None
 
 
 def _names_follow(rows: list[list[str]], position: int) -> bool:
-    return position + 2 < len(rows) and _all_words(rows[position + 1]) and not any(map(_all_words, rows[:position]))
+    """Whether a header comes next, so that the date at ``position`` belongs to a title."""
+    if position + 2 >= len(rows) or not _are_names(below := rows[position + 1]):
+        return False
+    if below in rows[:position]:
+        return False
+    return (_filled(below) > 1 and any(map(is_time_name, below))) or not any(map(_all_words, rows[:position]))

@@ -1,127 +1,220 @@
-"""Which columns of a series file hold time, items and values."""
+"""Which columns of a series file tell the time, and in which convention."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
+from energygraph.io.reading import names
 from energygraph.io.reading.cells import listed, shown
-from energygraph.io.reading.clock import Zone
+from energygraph.io.reading.names import END, HOUR, MINUTE, PERIOD, START, counts, fold, says
+from energygraph.io.reading.notes import Notes
 from energygraph.io.reading.numbers import is_missing, is_number
 from energygraph.io.reading.table import CellTable
-from energygraph.io.reading.timestamps import Stamps, is_date_alone, is_range, is_time_of_day, is_timestamp, to_stamps
+from energygraph.io.reading.timestamps import (
+    Stamps,
+    has_offset,
+    is_compact_date,
+    is_date_alone,
+    is_range,
+    is_time_of_day,
+    is_timestamp,
+    to_stamps,
+)
+from energygraph.io.reading.zones import OFFSETS, Zone, zones_named
 
-_ENDING = re.compile(
-    r"(?<![a-z])(end|ende|ending|bis)(?![a-z])|(hour|interval|period)end|end(time|date)", re.IGNORECASE
-)
-#: A word begins after a sign, at a capital as in ``HourUTC``, or after a word for time as in ``timeutc``.
-_UTC = re.compile(
-    r"(?:(?<![a-z])|(?-i:(?<=[a-z])(?=[A-Z]))|(?<=time|hour|date|zeit)|(?<=stamp|start))(?:utc|gmt)"
-    r"(?:(?![a-z])|(?-i:(?=[A-Z][a-z]))|(?=time|hour|date|zeit|start))(?: ?([+-])(\d\d?)(?::?(\d\d))?)?",
-    re.IGNORECASE,
-)
+#: The year of a table that has only months and days.
+_ANY_YEAR = "2001"
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?$")
+_TO = re.compile(r" *[-\u2013] *\d\d?(:\d\d)*$")
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A file's conventions. This one is for a column of stamps, or of dates with times of day beside them."""
+    """A file's conventions."""
 
+    #: The column of stamps or dates; or the first of the ``date_parts``, which hold year, month and day.
     time: str
+    date_parts: tuple[str, ...] = ()
     time_of_day: str | None = None
-    publisher: str | None = None
-    #: The zone of the stamps if the file fixes it, and the zone of the result if that is another.
-    zone: Zone | None = None
+    #: The columns that number a day's hours or periods, and the minutes or intervals within an hour.
+    period: str | None = None
+    within_hour: str | None = None
+    intervals_in_hour: int | None = None
+    #: The columns that name each stamp's zone, and that flag the second pass through an hour.
+    zone_column: str | None = None
+    repeated_flag: str | None = None
+    #: The zones that the stamps may be in, the likelier first; and the zone of the result if that is another.
+    zones: tuple[Zone, ...] = ()
     local_zone: Zone | None = None
-    ends: bool = False
+    #: Whether stamps end their intervals, if the file says.
+    ends: bool | None = None
     ranges: bool = False
     usual_dayfirst: bool | None = None
-    #: The column that names nodes or products, the value to read unless told, and columns that are not values.
+    publisher: str | None = None
+    #: The column that names nodes or products, the value to read unless told, and the flag of rows that count.
     item: str | None = None
     value: str | None = None
-    others: tuple[str, ...] = ()
+    current_flag: str | None = None
 
-    def current(self, table: CellTable) -> CellTable:
-        """The rows that count: all but a row of units below the header."""
-        if len(table) < 2:
-            return table
-        first = [table.peek(position)[0] for position in range(len(table.names))]
-        stamp = first[table.names.index(table.require(self.time))]
-        units = is_missing(stamp) and not any(map(is_number, first)) and not all(map(is_missing, first))
-        return table.take(np.arange(1, len(table))) if units else table
+    @property
+    def columns(self) -> list[str]:
+        """All that tell the time."""
+        others = (self.time_of_day, self.period, self.within_hour, self.zone_column, self.repeated_flag)
+        return [*(self.date_parts or [self.time]), *filter(None, others)]
 
-    def cells(self, table: CellTable) -> list[str]:
-        dates = table.text(self.time)
-        if self.time_of_day is None:
-            return dates
-        times = table.text(self.time_of_day)
-        if "" in times:
-            raise table.error("the time of day is missing", position=times.index(""), column=self.time_of_day)
-        return [f"{_MIDNIGHT.sub('', date)} {time}" for date, time in zip(dates, times, strict=True)]
-
-    def stamps(self, table: CellTable, dayfirst: bool | None) -> Stamps:
+    def stamps(self, table: CellTable, dayfirst: bool | None, *, gapless: bool = False) -> Stamps:
+        """The stamps or, if periods are numbered, their days."""
+        cells = table.cells(self.time)
+        if self.date_parts:
+            parts = [_each(table.cells(name), str.strip) for name in self.date_parts]
+            cells = (parts[0] if len(parts) == 3 else _ANY_YEAR) + "-" + parts[-2] + "-" + parts[-1]
+        if self.time_of_day is not None:
+            times = _each(table.cells(self.time_of_day), _start_of_range)
+            if (missing := np.flatnonzero(times == "")).size:
+                raise table.error("the time of day is missing", position=missing[0], column=self.time_of_day)
+            cells = _each(cells, lambda date: _MIDNIGHT.sub("", date.strip()) + " ") + times
+        if self.zone_column is not None:
+            cells = cells + _each(table.cells(self.zone_column), " {}".format)
+        within_days = self.period is not None or not all(map(is_date_alone, cells[:3]))
         with table.locating(self.time):
-            return to_stamps(self.cells(table), dayfirst=dayfirst, usual_dayfirst=self.usual_dayfirst)
+            return to_stamps(
+                cells,
+                dayfirst=dayfirst,
+                usual_dayfirst=self.usual_dayfirst,
+                consecutive=gapless and within_days,
+                zone_is_known=bool(self.zones),
+            )
 
-    def repeated(self, table: CellTable) -> np.ndarray | None:
-        """Which rows lie in the second pass through an hour, if the file marks them."""
-        return None
+
+def _each(cells: np.ndarray, change: Callable[[str], str]) -> np.ndarray:
+    codes, distinct = pd.factorize(cells)
+    return np.array(list(map(change, distinct)), dtype=object)[codes]
 
 
-def columns_of(table: CellTable, is_kind: Callable[[str], bool]) -> list[str]:
+def _start_of_range(time: str) -> str:
+    return _TO.sub("", time.strip()) if _is_time_range(time) else time.strip()
+
+
+def _is_time_range(time: str) -> bool:
+    """13:00-14:00 is one, and 13:00-05:00 is a time with its offset."""
+    edges = re.fullmatch(r"(\d\d?)(?::\d\d)*(\s*)[-\u2013]\s*(\d\d?)(?::\d\d)*", time.strip())
+    return edges is not None and (bool(edges[2]) or (int(edges[3]) - int(edges[1])) % 24 <= 1)
+
+
+def columns_of(table: CellTable, is_kind: Callable[[str], bool], among: list[str] | None = None) -> list[str]:
     """The columns in which at least half of the first cells that hold anything are of a kind."""
-    names = []
+    found = []
     for position, name in enumerate(table.names):
-        cells = [cell for cell in table.peek(position) if not is_missing(cell)][:20]
-        if cells and 2 * sum(map(is_kind, cells)) >= len(cells):
-            names.append(name)
-    return names
+        if among is None or name in among:
+            cells = [cell for cell in table.peek(position, 12) if not is_missing(cell)]
+            cells = cells or [cell for cell in table.peek(position) if not is_missing(cell)][:12]
+            if cells and 2 * sum(map(is_kind, cells)) >= len(cells):
+                found.append(name)
+    return found
 
 
-def plain_layout(table: CellTable, time: str | None) -> Layout:
-    """The layout of a file of no known publisher."""
-    name = _time_column(table) if time is None else table.require(time)
-    if is_timestamp(name):
-        raise table.error(f"row {table.header_row} starts with data ({shown(name)}); add a header such as 'time,price'")
-    times = columns_of(table, is_time_of_day) if all(map(is_date_alone, table.peek(table.names.index(name)))) else []
-    time_of_day = min(times, key=_is_end, default=None)
-    zone = None
-    if utc := _UTC.search(f"{name} {time_of_day or ''}"):
-        zone = f"UTC{utc[1]}{int(utc[2]):02}:{utc[3] or '00'}" if utc[1] else "UTC"
-    ranges = any(map(is_range, table.peek(table.names.index(name))))
-    return Layout(name, time_of_day, zone=zone, ends=_is_end(time_of_day or name) and not ranges, ranges=ranges)
+def find_layouts(table: CellTable, notes: Notes, time: str | None = None) -> list[Layout]:
+    """The best ways to tell the time from the first rows of a table. There are several if they are equally good."""
+    stamped = columns_of(table, is_timestamp)
+    stamped = stamped or columns_of(table, is_compact_date, list(filter(names.is_time_name, table.names)))
+    parts = names.date_parts(columns_of(table, is_number, list(names.date_parts(table.names))))
+    layouts = [Layout(name) for name in stamped] + ([Layout(parts[0], parts)] if parts else [])
+    # Without any, reading the first column gives the error that says what is wrong with it.
+    layouts = [_completed(table, notes, layout) for layout in layouts or [Layout(table.names[0])]]
+    if time is not None:
+        name = table.require(time)
+        named = [layout for layout in layouts if name in layout.columns]
+        return named[:1] or [_completed(table, notes, Layout(name))]
+    ranks = [_rank(table, layout) for layout in layouts]
+    return [layout for layout, rank in zip(layouts, ranks, strict=True) if rank == min(ranks)]
 
 
-def _is_end(name: str) -> bool:
-    name = _UTC.sub(" ", name)
-    return _ENDING.search(name) is not None and not re.search("start|begin|von", name, re.IGNORECASE)
+def one_layout(table: CellTable, layouts: list[Layout]) -> Layout:
+    """Of equally good ones, that whose times change. Those that know their zones may tell the same instants."""
+    if len(layouts) == 1:
+        return layouts[0]
+    changing = [layout for layout in layouts if len(set(table.text(layout.time))) > 1] or layouts[:1]
+    instants = {_first_instant(table, layout) for layout in changing}
+    if len(changing) > 1 and (len(instants) > 1 or None in instants):
+        raise table.error(f"several columns hold times; pass one of {listed(one.time for one in changing)} as time=")
+    return min(changing, key=lambda layout: layout.zones != ("UTC",))
 
 
-def _time_column(table: CellTable) -> str:
-    names = columns_of(table, is_timestamp)
-    if not names:
-        # Reading the first column gives the error that says what is wrong with it.
-        return table.names[0]
-    # Of several, starts beat ends and UTC beats clock time.
-    ranks = {name: (_is_end(name), not _UTC.search(name)) for name in names}
-    best = [name for name in names if ranks[name] == min(ranks.values())]
-    changing = [name for name in best if len(set(table.text(name))) > 1] or best[:1]
-    if len(changing) > 1 and not is_timestamp(changing[0]):
-        raise table.error(f"several columns hold times; pass one of {listed(changing)} as time=")
-    return changing[0]
+def _first_instant(table: CellTable, layout: Layout) -> pd.Timestamp | None:
+    clock, offsets, _ = layout.stamps(table.take([0]), False)
+    if offsets is not None:
+        return (clock - offsets).tz_localize("UTC")[0]
+    return clock.tz_localize(layout.zones[0], "NaT", "NaT")[0] if layout.zones else None
 
 
-def value_columns(table: CellTable, layout: Layout) -> list[str]:
-    """The columns that may be the series."""
-    taken = {table.find(name) for name in (layout.time, layout.time_of_day, layout.item, *layout.others) if name}
-    rest = [name for name in table.names if name.strip() and name not in taken]
-    # A column without values stays a choice, lest its neighbour be read in its place.
-    words = set(columns_of(table, _is_label)) - set(columns_of(table, is_number))
-    return [name for name in rest if name not in words] or rest
+def _sample(table: CellTable, name: str) -> list[str]:
+    return [cell for cell in table.peek(table.names.index(name), 30) if re.search(r"\d", cell)]
 
 
-def _is_label(cell: str) -> bool:
-    """Whether the cell is neither a number nor a number with a unit."""
-    words = cell.strip("$€£% ").split()
-    return is_timestamp(cell) or not (is_number(cell) or (bool(words) and is_number(words[0])))
+def _rank(table: CellTable, layout: Layout) -> tuple[bool, ...]:
+    """Times of day beat dates, a known zone beats an open one, starts beat ends, and one column beats several."""
+    cells = _sample(table, layout.time)
+    dates_only = not (layout.time_of_day or layout.period) and (
+        bool(layout.date_parts) or all(map(is_date_alone, cells))
+    )
+    zone_is_open = len(layout.zones) != 1 and not any(map(has_offset, cells[:1]))
+    of_record = names.dates_the_record(layout.time)
+    return of_record, dates_only, zone_is_open, layout.period is not None, bool(layout.ends), len(layout.columns) > 1
+
+
+def _completed(table: CellTable, notes: Notes, layout: Layout) -> Layout:
+    """With the columns that go with its dates, and with what names and notes say."""
+    if is_timestamp(layout.time):
+        cause = f"row {table.header_row} starts with data ({shown(layout.time)}); add a header such as 'time,price'"
+        raise table.error(cause)
+    cells = _sample(table, layout.time)
+    if layout.date_parts or all(is_date_alone(cell) for cell in cells if is_timestamp(cell) or is_compact_date(cell)):
+        layout = _with_times_of_day(table, layout, dates_repeat=len(set(cells)) < len(cells) or len(cells) == 1)
+    finest = layout.time_of_day or layout.period or layout.time
+    ranges = any(map(_is_time_range if layout.time_of_day else is_range, _sample(table, finest)[:1]))
+    ends = False if ranges or says(finest, START) else True if says(finest, END) or notes.say_ending() else None
+    units = [cell for cell in table.peek(table.names.index(finest), 1) if not re.search(r"\d[:/.-]\d", cell)]
+    zones = zones_named(" ".join([layout.time, finest, *units]))
+    if not zones:
+        said = notes.zones(layout.time)
+        zones = said.pop() if len(said) == 1 else ()
+    form = re.search(r"(dd)[-/.]mm[-/.]yy|mm[-/.]dd[-/.]yy|(tt)\.mm\.jj", layout.time, re.IGNORECASE)
+    keyed = [name for name in table.names if fold(name) in ("timezone", "tz", "tzcd")]
+    zone_columns = columns_of(table, lambda cell: cell.strip().lower() in OFFSETS, keyed)
+    return replace(
+        layout,
+        ends=ends,
+        ranges=ranges,
+        zones=zones,
+        zone_column=zone_columns[0] if zone_columns and not (zones or layout.period) else None,
+        repeated_flag=table.find("DSTFlag") or table.find("Repeated Hour Flag") if layout.period else None,
+        usual_dayfirst=any(form.groups()) if form else None,
+    )
+
+
+def _with_times_of_day(table: CellTable, layout: Layout, *, dates_repeat: bool) -> Layout:
+    others = [name for name in table.names if name not in layout.columns and not names.dates_the_record(name)]
+    times = columns_of(table, is_time_of_day, others)
+    hours, periods, minutes = (
+        columns_of(table, lambda cell: bool(re.fullmatch(r"\d+(:00){0,2}[*ABab]?", cell.strip())), found)
+        for found in ([name for name in others if counts(name, unit)] for unit in (HOUR, PERIOD, MINUTE))
+    )
+    # "Hour ending 02:00" numbers the hour that starts at 01:00, even on a day when the clock never shows 02:00.
+    numbered = [name for name in times if name in hours and says(name, END)]
+    if times and not (numbered and all(re.fullmatch(r"\d+(:00)+\W*", cell) for cell in _sample(table, numbered[0]))):
+        return replace(layout, time_of_day=min(times, key=lambda name: (says(name, END), not zones_named(name))))
+    if not (hours or periods) or not (dates_repeat or layout.date_parts or numbered):
+        return layout
+    within = minutes + [name for name in periods if all(1 <= _number(cell) <= 12 for cell in _sample(table, name))]
+    if hours:
+        finer = [name for name in periods if max(map(_number, _sample(table, name))) > 12]
+        if within or not finer:
+            return replace(layout, period=hours[0], within_hour=next(iter(within), None))
+    return replace(layout, period=periods[0])
+
+
+def _number(cell: str) -> int:
+    return int(re.findall(r"\d+", cell)[0])

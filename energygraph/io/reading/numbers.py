@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import filterfalse
 
 import numpy as np
 
@@ -12,8 +11,8 @@ MARKS = (".", ",")
 _MISSING = frozenset({"", "-", "--", "\u2013", "\u2014", "na", "n/a", "n/e", "#n/a", "#nv", "nan", "null", "none"})
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
 _SIGNS |= {ord(sign) + 0xFEE0: sign for sign in "+,-."}  # full width, as East Asian keyboards type them
-_NO_PLAIN_CHARACTERS = str.maketrans("", "", "0123456789eE+-., ")
-_PROVES_NOTHING = re.compile(r" *[+-]?(?:[1-9]\d{0,2}[.,]\d{3}|\d*) *")
+_NO_PLAIN_CHARACTERS = str.maketrans("", "", "0123456789eE+- \n")
+_ONES = str.maketrans("23456789", "11111111")
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
 
 
@@ -47,7 +46,7 @@ def _readings(cell: str) -> dict[str, float]:
     return {mark: float(text.translate(_SEPARATORS[mark])) for mark in MARKS if _PATTERNS[mark].fullmatch(text)}
 
 
-def marks_shown(columns: Iterable[Sequence[str]]) -> set[str]:
+def marks_shown(columns: Iterable[Sequence[str] | np.ndarray]) -> set[str]:
     """The decimal marks that some cell proves. Columns that are mostly words are labels and prove nothing."""
     proven: set[str] = set()
     for cells in columns:
@@ -55,19 +54,28 @@ def marks_shown(columns: Iterable[Sequence[str]]) -> set[str]:
         present = {mark for mark in MARKS if mark in joined}
         if present <= proven or _all_stored(cells):
             continue
-        sample = [cell for cell in cells[:200] if not is_missing(cell)]
+        sample = [cell for cell in cells[:200] if not is_missing(cell)][:20]
         if 2 * sum(map(is_number, sample)) < len(sample):
             continue
-        for cell in filterfalse(_PROVES_NOTHING.fullmatch, cells):
-            if not isinstance(cell, StoredNumber) and len(readings := _readings(cell)) == 1:
-                proven.update(readings)
+        for part in (cells[:20], cells):
+            written = [cell for cell in part if not isinstance(cell, StoredNumber)]
+            for shape in _shapes("\n".join(written)):
+                if len(readings := _readings(shape)) == 1:
+                    proven.update(readings)
                 if present <= proven:
                     break
+            if present <= proven:
+                break
     return proven
 
 
-def _all_stored(cells: Sequence[str]) -> bool:
-    return set(map(type, filter(None, cells))) == {StoredNumber}
+def _shapes(lines: str) -> set[str]:
+    """The distinct lines once all digits but 0 are 1, which is all that decides whether they are numbers."""
+    return set(lines.translate(_ONES).split("\n"))
+
+
+def _all_stored(cells: Iterable[str]) -> bool:
+    return all(isinstance(cell, StoredNumber) for cell in cells if cell)
 
 
 def to_numbers(cells: Sequence[str], *, mark: str | None, given: bool, blank: float | None) -> np.ndarray:
@@ -104,17 +112,20 @@ def to_numbers(cells: Sequence[str], *, mark: str | None, given: bool, blank: fl
 
 
 def _plain_numbers(cells: Sequence[str], mark: str | None, blank: float | None) -> np.ndarray | None:
-    """The quick way, for a column without words or separators."""
-    joined = "".join(cells)
-    if joined.translate(_NO_PLAIN_CHARACTERS):
-        return None
-    if "." in joined and mark != "." and not _all_stored(cells):
-        return None
-    texts: Iterable[str | float] = cells if mark != "," else [cell.replace(",", ".") for cell in cells]
+    """The quick way, for a column whose cells all fit the mark."""
+    lines = "\n".join(cells)
+    signs = set(lines.translate(_NO_PLAIN_CHARACTERS))
+    texts: Sequence[str | float] = cells
+    if signs and not (signs == {"."} and (mark == "." or _all_stored(cells))):
+        if mark is None or (mark == "," and "." in signs and StoredNumber in set(map(type, cells))):
+            return None
+        if signs != {mark} and not all(_PATTERNS[mark].fullmatch(shape) for shape in _shapes(lines) if shape):
+            return None
+        texts = (lines.replace(",", ".") if signs == {mark} else lines.translate(_SEPARATORS[mark])).split("\n")
     if blank is not None:
         texts = [text or blank for text in texts]
     try:
-        return np.fromiter(map(float, texts), float, len(cells))
+        return np.fromiter(map(float, texts), float, len(cells)) if len(texts) == len(cells) else None
     except ValueError:
         return None
 

@@ -1,21 +1,26 @@
 """Reading one time series from a file."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from energygraph.errors import InputError
-from energygraph.io.reading.clock import Zone, check_steps, check_zone, skipped, starts_from_ends, to_instants
-from energygraph.io.reading.files import read_table
-from energygraph.io.reading.layout import Layout, plain_layout
-from energygraph.io.reading.numbers import is_missing
-from energygraph.io.reading.publishers import publisher_layout
-from energygraph.io.reading.selection import select
+from energygraph.io.reading.extent import data_rows
+from energygraph.io.reading.files import read_grid
+from energygraph.io.reading.grid import Grid
+from energygraph.io.reading.header import find_header
+from energygraph.io.reading.layout import Layout, find_layouts, one_layout
+from energygraph.io.reading.names import END, START, match_name, says
+from energygraph.io.reading.notes import Notes
+from energygraph.io.reading.publishers import with_publishers_conventions
+from energygraph.io.reading.selection import Selection
 from energygraph.io.reading.table import CellTable
-from energygraph.io.reading.timestamps import Stamps
+from energygraph.io.reading.time_index import TimeReader, without_rows_to_come
+from energygraph.io.reading.wide import with_a_row_per_time
+from energygraph.io.reading.zones import Zone, check_zone, zones_named
 
 
 def read_series(
@@ -31,43 +36,37 @@ def read_series(
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    file_tz: Zone | None = None,
 ) -> pd.Series:
     """Read a time series from a CSV file or workbook, as floats stamped by the start of each interval.
 
-    Downloads from ERCOT, PJM, AEMO, ENTSO-E and SMARD are recognised by their headers.
+    Files are read as they are published: names of columns and notes may tell the zone and the convention.
 
     :param column: The column of values or, in a file with a row per time and item, the item.
     :param tz: The time zone of the result. Stamps whose zone the file leaves open are clock time in it.
     :param where: Keeps the rows with these cells, as in ``{"node": "north"}``.
     :param time: The column of time stamps, where several could be.
-    :param stamps: Whether a stamp is the start or the end of its interval. By default the start, unless the header
+    :param stamps: Whether a stamp is the start or the end of its interval. By default the start, unless the file
         says otherwise.
     :param dayfirst: Whether 01/02/2030 is 1 February. Needed where no day above 12 shows it.
     :param uneven: Accepts steps of different lengths, which otherwise count as gaps.
     :param decimal: The decimal mark. Needed where no number shows it.
     :param encoding: The code page of a text file that is neither Unicode nor Western European.
     :param sheet: The sheet of a workbook that has several.
+    :param file_tz: The zone of stamps without an offset, in place of what the file says.
     :raises InputError: Names the file, row, column and cause.
     """
     _check_options(where, stamps, dayfirst, uneven)
     check_zone(tz)
-    table = read_table(path, sheet=sheet, encoding=encoding, decimal=decimal)
-    layout = _layout(table, time, stamps)
-    table = layout.current(table)
-    if not len(table):
-        raise table.error(f"there is no data below the header in row {table.header_row}")
-    table, value, name = select(table, layout, None if column is None else str(column), where or {})
-    table, index = _instants(table, layout, value, layout.zone or tz, dayfirst)
-    values = table.numbers(value)
-    order = index.argsort(kind="stable")
-    table, index = table.take(order), index[order]
-    with table.locating(layout.time):
-        check_steps(index, table.rows, uneven=uneven)
-        if stamps == "end" or (stamps is None and layout.ends):
-            index = starts_from_ends(index)
-    if zone := tz or layout.local_zone:
-        index = index.tz_convert(zone)
-    return pd.Series(values[order], index=index, name=name)
+    check_zone(file_tz, "file_tz")
+    column, time = (None if name is None else str(name) for name in (column, time))
+    grid = with_a_row_per_time(read_grid(path, sheet=sheet, encoding=encoding), column)
+    table, layout, selection = _find_table(grid, column, where or {}, time, decimal)
+    layout = _with_options(table, layout, stamps, file_tz)
+    table, value, name = selection.apply(table)
+    table = without_rows_to_come(table, value)
+    table, index = TimeReader(layout, value, tz, dayfirst, uneven).read(table)
+    return pd.Series(table.numbers(value), index=index, name=name)
 
 
 def _check_options(where: object, stamps: object, dayfirst: object, uneven: object) -> None:
@@ -80,29 +79,53 @@ def _check_options(where: object, stamps: object, dayfirst: object, uneven: obje
             raise InputError(f"{option} must be True or False, not {choice!r}")
 
 
-def _layout(table: CellTable, time: str | None, stamps: str | None) -> Layout:
-    layout = publisher_layout(table)
-    if layout is None:
-        layout = plain_layout(table, None if time is None else str(time))
-        if layout.ranges and stamps == "end":
-            raise table.error("stamps='end' does not apply, because each cell gives its start", column=layout.time)
-        return layout
-    if stamps is not None or (time is not None and table.require(time) != table.require(layout.time)):
-        option = "time" if stamps is None else "stamps"
-        raise table.error(f"{option}= does not apply, because {layout.publisher}'s layout settles the times")
+def _find_table(
+    grid: Grid, column: str | None, where: Mapping[str, object], time: str | None, decimal: str | None
+) -> tuple[CellTable, Layout, Selection]:
+    """The first table of the file that has the column; if none has, the first."""
+    first = None
+    while True:
+        start = find_header(grid.head, ())
+        sample = CellTable(Grid(grid.source, grid.head, grid.delimiter), start, decimal)
+        layouts = find_layouts(sample, Notes([cells for _, cells in grid.head[:start]]), time)
+        layout = layouts[0]
+        if len(layouts) > 1:
+            layout = one_layout(CellTable(grid, start, decimal, {one.time for one in layouts}), layouts)
+        layout = with_publishers_conventions(sample, layout)
+        selection = Selection(sample, layout, column, where)
+        needed = {*sample.names[:1], *layout.columns, *selection.items, *selection.values, *map(sample.find, where)}
+        table = CellTable(grid, start, decimal, {name for name in needed if name is not None})
+        if layout.publisher == "SMARD" and table.delimiter == ";":
+            table.usual_decimal = ","
+        table, next_row = data_rows(table, table.require(layout.time), selection.values)
+        table.refuse_unnamed_cells()
+        if not len(table):
+            raise table.error(f"there is no data below the header in row {table.header_row}")
+        first = first or (table, layout, selection)
+        rest = None if next_row is None else grid.starting_at(next_row)
+        if selection.is_offered(table):
+            if rest and (column is None or any(match_name(name, rest.head[0][1]) for name in selection.values)):
+                advice = "pass column=" if column is None else "both have the column, so keep only one in the file"
+                raise table.error(f"another table begins in row {next_row}; {advice}")
+            return table, layout, selection
+        if rest is None:
+            return first
+        grid = rest
+
+
+def _with_options(table: CellTable, layout: Layout, stamps: str | None, file_tz: Zone | None) -> Layout:
+    if file_tz is not None:
+        layout = replace(layout, zones=(file_tz,))
+    if stamps is not None and layout.publisher:
+        raise table.error(f"stamps= does not apply, because {layout.publisher}'s layout settles the times")
+    if stamps == "end" and layout.ranges:
+        raise table.error("stamps='end' does not apply, because each cell gives its start", column=layout.time)
+    if stamps is not None:
+        return replace(layout, ends=stamps == "end")
+    if layout.ends is None and not layout.period and not any(says(name, START) for name in table.names):
+        # The same moments on another clock may be all that says which edge they mark.
+        for name in table.names:
+            if says(name, END) and zones_named(name) not in ((), layout.zones):
+                cause = f"it may end its intervals, as {name!r} does; pass stamps='end' or stamps='start'"
+                raise table.error(cause, column=layout.time)
     return layout
-
-
-def _instants(
-    table: CellTable, layout: Layout, value: str, zone: Zone | None, dayfirst: bool | None
-) -> tuple[CellTable, pd.DatetimeIndex]:
-    """The time of each row, without the empty rows that stand for a skipped hour."""
-    stamps = layout.stamps(table, dayfirst)
-    if zone is not None and stamps.offsets is None:
-        absent = np.flatnonzero(skipped(stamps.clock, zone))
-        real = np.ones(len(table), bool)
-        real[absent] = [not is_missing(cell) for cell in table.take(absent).text(value)]
-        if real.any():
-            table, stamps = table.take(real), Stamps(stamps.clock[real])
-    with table.locating(layout.time):
-        return table, to_instants(stamps, zone, repeated=layout.repeated(table))

@@ -11,8 +11,10 @@ from energygraph.errors import InputError, did_you_mean
 from energygraph.graph.time import TimeAxis
 from energygraph.io.reading import CellTable, match_name
 from energygraph.io.reading.cells import listed, shown
-from energygraph.io.reading.header import fold
-from energygraph.io.reading.layout import Layout, plain_layout
+from energygraph.io.reading.extent import data_rows
+from energygraph.io.reading.layout import Layout, find_layouts, one_layout
+from energygraph.io.reading.names import fold
+from energygraph.io.reading.notes import Notes
 from energygraph.io.reading.timestamps import is_timestamp
 from energygraph.io.tables.columns import read_columns
 from energygraph.io.tables.faults import Faults
@@ -72,8 +74,10 @@ class SeriesReader:
         self._closing = table.take([-1]) if closed else None
         steps = table.take(np.arange(len(table) - closed))
         layout = _layout(steps)
-        self._steps = layout.current(steps)
-        self._names = [name for name in read_columns(table) if name not in (layout.time, layout.time_of_day)]
+        self._names = [name for name in read_columns(table) if name not in layout.columns]
+        self._steps, next_row = data_rows(steps, steps.require(layout.time), self._names)
+        if next_row is not None:
+            raise table.error(f"another table begins in row {next_row}")
         self._exact = set(self._names)
         self._read: dict[str, pd.Series | None] = {}
         self.time: TimeAxis | None = None
@@ -108,7 +112,9 @@ class SeriesReader:
 def _layout(table: CellTable) -> Layout:
     if table.names[0] == TIME and all(map(is_timestamp, table.peek(0)[:1])) and not _may_be_date(table):
         return Layout(TIME)
-    layout = plain_layout(table, None)
+    layout = one_layout(table, find_layouts(table, Notes([])))
+    if layout.period:
+        raise InputError(f"{table.source}: {shown(layout.period)} numbers periods; give their starts, as {TIME!r}")
     if layout.ends:
         raise InputError(f"{table.source}: {shown(layout.time)} seems to mark ends; give the starts, as {TIME!r}")
     return layout

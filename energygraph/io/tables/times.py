@@ -10,9 +10,10 @@ import pandas as pd
 from energygraph.errors import InputError
 from energygraph.io.reading import CellTable
 from energygraph.io.reading.cells import CellError
-from energygraph.io.reading.clock import check_zone, to_instants
+from energygraph.io.reading.clock import to_instants
 from energygraph.io.reading.layout import Layout
 from energygraph.io.reading.timestamps import to_stamps
+from energygraph.io.reading.zones import check_zone
 from energygraph.io.tables.settings import SavedSettings
 from energygraph.io.tables.text import Text
 from energygraph.io.tables.writing import Cell
@@ -76,7 +77,7 @@ def _read_stamps(table: CellTable, layout: Layout, settings: SavedSettings, dayf
     if not len(table):
         raise table.error(f"there are no time steps below the header in row {table.header_row}")
     with table.locating(layout.time):
-        index = to_instants(layout.stamps(table, dayfirst), layout.zone or zone)
+        index = to_instants(layout.stamps(table, dayfirst), layout.zones[0] if len(layout.zones) == 1 else zone)
         if (backwards := np.flatnonzero(index[1:] <= index[:-1])).size:
             at = backwards[0] + 1
             hint = "; if the clocks changed then, give the setting 'timezone'" if index.tz is None else ""

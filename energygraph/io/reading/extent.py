@@ -1,0 +1,43 @@
+"""Which rows below a header are the table, and which are units, notes, totals or another table."""
+
+import re
+
+import numpy as np
+
+from energygraph.io.reading.names import is_time_name
+from energygraph.io.reading.numbers import is_number
+from energygraph.io.reading.table import CellTable
+from energygraph.io.reading.timestamps import are_timestamps, is_timestamp
+
+_TOTAL = re.compile(
+    r"\W*(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|mittel(wert)?|min(imum)?|max(imum)?)\b", re.IGNORECASE
+)
+_LIKE_A_TIME = re.compile(r"[\d\s:/.T+-]+")
+
+
+def data_rows(table: CellTable, time: str, values: list[str]) -> tuple[CellTable, int | None]:
+    """The rows of data, and the row in the file where another table begins.
+
+    A row that has a number where the ``values`` are stays, with or without a time, so that no value is lost unnoticed.
+    """
+    cells = np.array(table.peek(table.names.index(time), None), dtype=object)
+    initials = cells.astype("U1")
+    doubtful = np.flatnonzero((initials < "0") | (initials > "9"))
+    timeless = set(doubtful[~are_timestamps(cells[doubtful])].tolist())
+    last = len(cells) - 1
+    while last >= 0 and (last in timeless or not (is_timestamp(cells[last]) or _LIKE_A_TIME.fullmatch(cells[last]))):
+        timeless.add(last)
+        last -= 1
+    keep, positions = np.ones(len(cells), bool), [table.names.index(name) for name in values]
+    for count, at in enumerate(sorted(timeless)):
+        row = table.take([at])
+        first, others = row.peek(0)[0], [row.peek(position)[0] for position in positions]
+        if any(map(is_number, others)):
+            is_apart = at > last >= 0 and table.rows[at] - table.rows[last] > at - last and bool(cells[at].strip())
+            keep[at] = not (is_apart or _TOTAL.match(cells[at]) or _TOTAL.match(first))
+            continue
+        is_header = (first.strip() and first == table.names[0]) or (is_time_name(cells[at]) and len(cells[at]) < 30)
+        if is_header and count < at < len(cells) - 1 and [cells[at], *others] != [time, *values]:
+            return table.take(np.flatnonzero(keep[:at])), int(table.rows[at])
+        keep[at] = False
+    return table if keep.all() else table.take(keep), None

@@ -1,0 +1,99 @@
+"""Times that are given as a day and the number of an hour or period in it."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from energygraph.io.reading.cells import CellError, shown
+from energygraph.io.reading.clock import skipped, to_instants
+from energygraph.io.reading.layout import Layout
+from energygraph.io.reading.names import HOUR, MINUTE, counts, fold
+from energygraph.io.reading.table import CellTable
+from energygraph.io.reading.timestamps import Stamps
+from energygraph.io.reading.zones import Zone
+
+_DAY = 24 * 60
+_NUMBER = re.compile(r"(\d{1,4})(?:(?::00){1,2}|\.0)?[*ABab]?")
+
+
+def period_minutes(last: int) -> int | None:
+    """The length of the periods, if ``last`` of them make a day of 23 to 25 hours."""
+    return next((minutes for minutes in (60, 30, 15, 10, 5) if last * minutes in (1380, 1440, 1500)), None)
+
+
+class Periods:
+    """Numbers count either the periods that have passed since midnight, or the periods of the clock's face.
+
+    The two differ on days when the clocks change, and only one of them then fits.
+    """
+
+    def __init__(self, table: CellTable, layout: Layout, days: pd.DatetimeIndex, ends: bool | None) -> None:
+        assert layout.period is not None
+        self._days, self._column = days, layout.period
+        self._numbers = numbers = _numbers(table, layout.period)
+        is_hour = counts(layout.period, HOUR)
+        if ends is None:
+            ends = bool(numbers.min() > 0)
+            if ends and is_hour and numbers.max() < 23:
+                cause = "the hours may be numbered by their start or their end; pass stamps='start' or stamps='end'"
+                raise table.error(cause, column=layout.period)
+        length = 60 if is_hour and numbers.max() <= 25 else period_minutes(numbers.max() + (not ends))
+        length = length or (30 if fold(layout.period) == "settlementperiod" and numbers.max() <= 50 else None)
+        if length is None:
+            cause = f"the periods run to {numbers.max()}, which does not show their length; give a whole day"
+            raise table.error(cause, column=layout.period)
+        if ends and not numbers.all():
+            cause = "0 is not the number of a period, as they are numbered by their ends"
+            raise table.error(cause, position=int(numbers.argmin()), column=layout.period)
+        if length == 60:  # some call the repeated hour the 25th, and keep it in its place
+            numbers[1:][(numbers[1:] == 25) & (numbers[:-1] == 2) & (days[1:] == days[:-1])] = 2
+        self._length, self._minutes = length, (numbers - ends) * length + _within_hour(table, layout)
+        self.stamps = Stamps(days + pd.to_timedelta(self._minutes, unit="min").as_unit(days.unit))
+
+    def starts(self, zone: Zone | None, repeated: np.ndarray | None) -> pd.DatetimeIndex:
+        try:
+            if (beyond := np.flatnonzero(self._minutes >= _DAY)).size:
+                hint = "if the clocks went back on that day, pass its zone as tz=" if zone is None else f"not in {zone}"
+                raise CellError(beyond[0], f"a day has no {self._column!r} {self._numbers[beyond[0]]}; {hint}")
+            return to_instants(self.stamps, zone, repeated=repeated)
+        except CellError:
+            if zone is None or skipped(self._days, zone).any():
+                raise
+            first = np.ones(len(self._days), bool)
+            midnight, next_midnight = (
+                (self._days + pd.Timedelta(days=n)).tz_localize(zone, first, "shift_forward") for n in (0, 1)
+            )
+            starts = midnight + (self.stamps.clock - self._days)
+            # A long day that stops after 24 hours is that of a file which ignores summer time.
+            last = pd.Series(self._minutes).groupby(self._days).transform("max").to_numpy() // 60
+            if (starts >= next_midnight).any() or (
+                (next_midnight - midnight > pd.Timedelta(days=1)) & (last == 23)
+            ).any():
+                raise
+            return starts
+
+
+def _numbers(table: CellTable, column: str) -> np.ndarray:
+    codes, distinct = pd.factorize(table.cells(column))
+    matches = [_NUMBER.fullmatch(cell.strip()) for cell in distinct]
+    if None in matches:
+        at = matches.index(None)
+        cause = f"{shown(distinct[at])} is not the number of a period"
+        raise table.error(cause, position=int((codes == at).argmax()), column=column)
+    return np.array([int(match[1]) for match in matches if match])[codes]
+
+
+def _within_hour(table: CellTable, layout: Layout) -> np.ndarray | int:
+    if layout.within_hour is None:
+        return 0
+    numbers = _numbers(table, layout.within_hour)
+    if counts(layout.within_hour, MINUTE):
+        wrong, minutes = numbers > 59, numbers
+    else:
+        count = layout.intervals_in_hour or next(count for count in (1, 2, 4, 6, 12) if count >= min(numbers.max(), 12))
+        wrong, minutes = (numbers < 1) | (numbers > count), (numbers - 1) * (60 // count)
+    if wrong.any():
+        at = int(wrong.argmax())
+        raise table.error(f"{numbers[at]} does not lie within an hour", position=at, column=layout.within_hour)
+    return minutes
