@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -16,6 +17,7 @@ from energygraph.version import __version__
 
 _FAILED, _INTERRUPTED, _UNREAD = 1, 130, 141
 _MODEL = "a model: a folder of CSV tables, or an .xlsx workbook"
+_READING = ("dayfirst", "decimal", "encoding")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,6 +28,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name in ("overlap", "checkpoint"):
         if given.get(name) is not None and given["window"] is None:
             own_parser.error(f"--{name} needs --window")
+    if _READING[0] in given:
+        given["reading"] = {name: given.pop(name) for name in _READING}
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a label that the console cannot show is no reason to fail
     try:
@@ -41,13 +45,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("error: there is not enough memory; a rolling run (--window) needs far less", _FAILED)
     except (EnergyGraphError, OSError) as error:
-        return _fail(f"error: {error}", _FAILED)
+        return _fail(f"error: {error}{_as_flags(str(error), own_parser)}", _FAILED)
     return 0
 
 
 def _fail(message: str, status: int) -> int:
     print(message, file=sys.stderr)
     return status
+
+
+def _as_flags(message: str, parser: argparse.ArgumentParser) -> str:
+    """A line that says how to give the arguments which a message advises."""
+    advised = dict.fromkeys(f"--{name.replace('_', '-')}" for name in re.findall(r"\b([a-z_]+)=", message))
+    forms = [form for flag in advised for form in re.findall(rf"\[({flag}\b[^]]*)]", parser.format_usage())]
+    return f"\nOn the command line: {', '.join(' '.join(form.split()) for form in forms)}" if forms else ""
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -59,11 +70,16 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"energygraph {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
-    def command(action: Callable[..., None], path: str | None) -> Callable[..., Any]:
+    def command(action: Callable[..., None], path: str | None, *, reads: bool = True) -> Callable[..., Any]:
         own = commands.add_parser(action.__name__, help=action.__doc__, description=action.__doc__, allow_abbrev=False)
         own.set_defaults(action=action, parser=own)
         if path:
             own.add_argument("path", type=_path, metavar="PATH", help=path)
+        if reads:
+            option = own.add_argument_group("where a file is ambiguous").add_argument
+            option("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 01/02/2030 is 1 February")
+            option("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+            option("--encoding", metavar="NAME", help="the code page of CSV files, such as cp1250")
         return own.add_argument
 
     option = command(actions.solve, _MODEL)
@@ -77,8 +93,17 @@ def _parser() -> argparse.ArgumentParser:
     command(actions.check, _MODEL)
     option = command(actions.plot, _MODEL)
     option("--out", type=_path, default="topology.png", metavar="FILE", help=".png, .svg or .pdf (%(default)s)")
-    command(actions.init, "a new folder, or a new .xlsx workbook")
-    option = command(actions.demo, None)
+    option = command(actions.series, "a CSV file or .xlsx workbook")
+    option("--column", metavar="NAME", help="the column of values, or an item")
+    option("--where", type=_pair, action="append", metavar="COLUMN=CELL", help="keep these rows; may be repeated")
+    option("--time", metavar="NAME", help="the column of stamps, where several could be")
+    option("--tz", metavar="ZONE", help="the zone of the result, and of stamps whose zone the file leaves open")
+    option("--file-tz", metavar="ZONE", help="the zone of the stamps, in place of what the file says")
+    option("--stamps", choices=("start", "end"), metavar="EDGE", help="what a stamp marks: start or end")
+    option("--uneven", action="store_true", help="accept steps of different lengths")
+    option("--sheet", metavar="NAME", help="the sheet, where several hold numbers")
+    command(actions.init, "a new folder, or a new .xlsx workbook", reads=False)
+    option = command(actions.demo, None, reads=False)
     option("--out", type=_path, default="demo", metavar="DIR", help="folder for the pictures (%(default)s)")
     return parser
 
@@ -88,6 +113,13 @@ def _path(text: str) -> Path:
         return as_path(text)
     except (InputError, RuntimeError):
         raise argparse.ArgumentTypeError(f"{text!r} is not the name of a folder or file") from None
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not (name and equals):
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")
+    return name, value
 
 
 def _length(text: str) -> int | str:

@@ -10,11 +10,17 @@ from energygraph.demo import ZONES, market_week, small_model
 
 
 def solve(
-    path: Path, out: Path, window: int | str | None, overlap: int | str | None, checkpoint: Path | None, **settings: Any
+    path: Path,
+    reading: dict[str, Any],
+    out: Path,
+    window: int | str | None,
+    overlap: int | str | None,
+    checkpoint: Path | None,
+    **settings: Any,
 ) -> None:
     """Solve a model and save the results."""
     outputs.require_apart(out, checkpoint)
-    system = eg.load(path)
+    system = eg.load(path, **reading)
     outputs.require_room_for_results(out)
     if window is None:
         results = eg.Model(system).solve(**settings)
@@ -40,16 +46,22 @@ def _roll(horizon: eg.RollingHorizon, out: Path, **settings: Any) -> eg.Results:
         raise
 
 
-def check(path: Path) -> None:
+def check(path: Path, reading: dict[str, Any]) -> None:
     """List all faults in a model, without solving it."""
-    print(f"{path}: no faults in {report.size(eg.load(path))}")
+    print(f"{path}: no faults in {report.size(eg.load(path, **reading))}")
 
 
-def plot(path: Path, out: Path) -> None:
+def plot(path: Path, reading: dict[str, Any], out: Path) -> None:
     """Draw the topology of a model."""
-    system = eg.load(path)
+    system = eg.load(path, **reading)
     outputs.save_picture(out, lambda: eg.plot.topology(system))
     print(f"Drew {out}")
+
+
+def series(path: Path, reading: dict[str, Any], where: list[tuple[str, str]] | None, **choices: Any) -> None:
+    """Read a time series from a file as it was published, and print it as plain CSV."""
+    values = eg.read_series(path, where=dict(where or ()), **reading, **choices)
+    print(report.plain_csv(values), end="")
 
 
 def init(path: Path) -> None:

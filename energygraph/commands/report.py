@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from energygraph.graph.system import EnergySystem
+from energygraph.io.tables.text import for_csv
 from energygraph.results.results import Results
 
 _MOST_ROWS = 12
@@ -18,6 +19,10 @@ def size(system: EnergySystem) -> str:
     graph = system.graph
     steps = counted(len(system.timeindex), "step")
     return f"{counted(len(graph), 'node')}, {counted(len(graph.edges), 'flow')} and {steps}"
+
+
+def plain_csv(series: pd.Series) -> str:
+    return str(series.rename(for_csv(str(series.name))).to_csv(index_label="time", lineterminator="\n"))
 
 
 def summary(results: Results, buses: Sequence[str] | None = None) -> str:

@@ -13,7 +13,7 @@ import pandas as pd
 from energygraph.errors import InputError
 from energygraph.io.reading import limits
 from energygraph.io.reading.cells import Misquoted, Record
-from energygraph.io.reading.grid import SAMPLE_ROWS, Columns, Grid
+from energygraph.io.reading.grid import SAMPLE_ROWS, CellGrid, Columns
 from energygraph.io.reading.header import SAMPLE_COLUMNS
 from energygraph.io.reading.names import fold
 from energygraph.io.reading.numbers import is_number
@@ -24,7 +24,7 @@ _DECLARATION = re.compile(r'"?sep=([^\r\n])"?[;,\t ]*(?=[\r\n]|$)', re.IGNORECAS
 _FIRST_CELL = re.compile(rf"(\w+)(?:([{_DELIMITERS}])(?! )|\s*$)")
 
 
-def split_text(text: str, source: str, expected: Collection[str]) -> Grid:
+def split_text(text: str, source: str, expected: Collection[str]) -> CellGrid:
     if "\r" in text and text.count("\r") != text.count("\r\n"):
         text = re.sub(r"\r+\n|\r", "\n", text)
     if declared := _DECLARATION.match(text):
@@ -32,7 +32,7 @@ def split_text(text: str, source: str, expected: Collection[str]) -> Grid:
     return _TextGrid(source, text.encode(), _find_delimiter(text, expected))
 
 
-class _TextGrid(Grid):
+class _TextGrid(CellGrid):
     """A file with one column counts as comma-separated."""
 
     def __init__(self, source: str, data: bytes, separator: str, first_row: int = 1) -> None:
@@ -48,7 +48,7 @@ class _TextGrid(Grid):
             self._records, self._is_parsed = list(self._parse(self._first_row)), True
         return self._records
 
-    def starting_at(self, row: int) -> Grid:
+    def starting_at(self, row: int) -> CellGrid:
         return _TextGrid(self.source, self._lines_from(row).read(), self._separator, row)
 
     def columns(self, first_row: int, positions: Collection[int], width: int) -> Columns:
@@ -79,7 +79,8 @@ class _TextGrid(Grid):
         return lines
 
     def _parse(self, first_row: int) -> Iterator[Record]:
-        lines, row = map(bytes.decode, self._lines_from(first_row)), first_row
+        lines: Iterator[str] = map(bytes.decode, self._lines_from(first_row))
+        row = first_row
         if b'" ' in self._data:  # spaces after a closing quote are harmless
             padded = re.compile(rf'(?<!")((?:"")*") +(?=[{re.escape(self._separator)}\r\n]|$)')
             lines = (padded.sub(r"\1", line) for line in lines)

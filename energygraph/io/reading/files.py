@@ -9,7 +9,7 @@ from energygraph.errors import InputError
 from energygraph.io.reading import limits
 from energygraph.io.reading.decoding import decode
 from energygraph.io.reading.delimited import split_text
-from energygraph.io.reading.grid import Grid
+from energygraph.io.reading.grid import CellGrid
 from energygraph.io.reading.table import CellTable, whole_table
 from energygraph.io.reading.workbook import Workbook
 
@@ -30,7 +30,7 @@ def read_table(
 
 def read_grid(
     path: str | PathLike[str], *, sheet: str | None, encoding: str | None, expected: Collection[str] = ()
-) -> Grid:
+) -> CellGrid:
     file = as_path(path)
     text = _read_text(file, encoding)
     if text is None:

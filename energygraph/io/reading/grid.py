@@ -15,7 +15,7 @@ SAMPLE_ROWS = 200
 Columns = tuple[np.ndarray, dict[int, np.ndarray]]
 
 
-class Grid:
+class CellGrid:
     """The rows that are not empty. ``head`` holds the first of them, and ``delimiter`` is None for a sheet."""
 
     def __init__(self, source: str, records: list[Record], delimiter: str | None = None) -> None:
@@ -27,8 +27,8 @@ class Grid:
     def records(self) -> list[Record]:
         return self._records
 
-    def starting_at(self, row: int) -> "Grid":
-        return Grid(self.source, [record for record in self.records() if record[0] >= row], self.delimiter)
+    def starting_at(self, row: int) -> "CellGrid":
+        return CellGrid(self.source, [record for record in self.records() if record[0] >= row], self.delimiter)
 
     def columns(self, first_row: int, positions: Collection[int], width: int) -> Columns:
         """The columns at ``positions``, and any beyond the header's ``width``. Empty rows may be among the rows."""

@@ -10,7 +10,7 @@ import pandas as pd
 from energygraph.errors import InputError
 from energygraph.io.reading.extent import data_rows
 from energygraph.io.reading.files import read_grid
-from energygraph.io.reading.grid import Grid
+from energygraph.io.reading.grid import CellGrid
 from energygraph.io.reading.header import find_header
 from energygraph.io.reading.layout import Layout, find_layouts, one_layout
 from energygraph.io.reading.names import END, START, match_name, says
@@ -80,13 +80,13 @@ def _check_options(where: object, stamps: object, dayfirst: object, uneven: obje
 
 
 def _find_table(
-    grid: Grid, column: str | None, where: Mapping[str, object], time: str | None, decimal: str | None
+    grid: CellGrid, column: str | None, where: Mapping[str, object], time: str | None, decimal: str | None
 ) -> tuple[CellTable, Layout, Selection]:
     """The first table of the file that has the column; if none has, the first."""
     first = None
     while True:
         start = find_header(grid.head, ())
-        sample = CellTable(Grid(grid.source, grid.head, grid.delimiter), start, decimal)
+        sample = CellTable(CellGrid(grid.source, grid.head, grid.delimiter), start, decimal)
         layouts = find_layouts(sample, Notes([cells for _, cells in grid.head[:start]]), time)
         layout = layouts[0]
         if len(layouts) > 1:

@@ -11,13 +11,13 @@ import numpy as np
 
 from energygraph.errors import InputError, did_you_mean
 from energygraph.io.reading.cells import CellError, Misquoted, Unreadable, listed, shown
-from energygraph.io.reading.grid import SAMPLE_ROWS, Grid
+from energygraph.io.reading.grid import SAMPLE_ROWS, CellGrid
 from energygraph.io.reading.header import find_header
 from energygraph.io.reading.names import match_name
 from energygraph.io.reading.numbers import MARKS, is_number, marks_shown, to_numbers
 
 
-def whole_table(grid: Grid, expected: Collection[str], decimal: str | None) -> "CellTable":
+def whole_table(grid: CellGrid, expected: Collection[str], decimal: str | None) -> "CellTable":
     table = CellTable(grid, find_header(grid.head, expected), decimal)
     table.refuse_unnamed_cells()
     return table
@@ -30,7 +30,7 @@ class CellTable:
     ones are left out.
     """
 
-    def __init__(self, grid: Grid, start: int, decimal: str | None, needed: Collection[str] | None = None) -> None:
+    def __init__(self, grid: CellGrid, start: int, decimal: str | None, needed: Collection[str] | None = None) -> None:
         if decimal is not None and decimal not in MARKS:
             raise InputError(f"decimal must be '.' or ',', not {decimal!r}")
         self.source, self.delimiter, self._decimal, self._grid = grid.source, grid.delimiter, decimal, grid

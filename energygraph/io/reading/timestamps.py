@@ -130,7 +130,7 @@ def _fields(cells: np.ndarray) -> Fields:
         groups = match.groupdict()
         for name in (*_NUMBERS, "fraction"):
             if text := groups.get(name):
-                value = _MONTH_NUMBERS.get(text.lower(), np.int32(0))
+                value: int | np.ndarray = _MONTH_NUMBERS.get(text.lower(), 0)
                 for column in range(*match.span(name)) if text.isdigit() else ():
                     value = value * 10 + digits[:, column].astype(np.int32)
                 fields[name][at] = value * 10 ** (6 - len(text)) if name == "fraction" else value

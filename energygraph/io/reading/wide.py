@@ -4,7 +4,7 @@ import re
 
 from energygraph.errors import InputError
 from energygraph.io.reading.cells import Record
-from energygraph.io.reading.grid import Grid
+from energygraph.io.reading.grid import CellGrid
 from energygraph.io.reading.header import SAMPLE_COLUMNS
 from energygraph.io.reading.names import HOUR, PERIOD, counts, date_parts, is_time_name, match_name
 from energygraph.io.reading.notes import Notes
@@ -15,7 +15,7 @@ from energygraph.io.reading.timestamps import is_date_alone, is_time_of_day, is_
 _NUMBERED = re.compile(rf"((?:{'|'.join(HOUR | PERIOD)}|p)?(?: ending)?)[ _]?(\d{{1,3}})([ab*]?)", re.IGNORECASE)
 
 
-def with_a_row_per_time(grid: Grid, column: str | None) -> Grid:
+def with_a_row_per_time(grid: CellGrid, column: str | None) -> CellGrid:
     """The grid itself, unless it has to be unfolded or given its day."""
     for start, (_, cells) in enumerate(grid.head[:-1]):
         below = grid.head[start + 1][1][:SAMPLE_COLUMNS]
@@ -38,11 +38,11 @@ def with_a_row_per_time(grid: Grid, column: str | None) -> Grid:
         if is_timed and not dates and len(cells) > 1 and (day := _notes(grid, start).day()):
             header = grid.head[start][0], ["Date", *cells]
             body = [(row, [day, *cells]) for row, cells in grid.records()[start + 1 :] if any(map(is_number, cells))]
-            return Grid(grid.source, [*grid.head[:start], header, *body], grid.delimiter)
+            return CellGrid(grid.source, [*grid.head[:start], header, *body], grid.delimiter)
     return grid
 
 
-def _notes(grid: Grid, start: int) -> Notes:
+def _notes(grid: CellGrid, start: int) -> Notes:
     return Notes([cells for _, cells in grid.head[:start]])
 
 
@@ -59,7 +59,7 @@ def _periods(header: list[str]) -> dict[int, str]:
     return {at: match[2] for at, match in matches.items()} if is_day else {}
 
 
-def _unfolded(grid: Grid, start: int, periods: dict[int, str]) -> Grid:
+def _unfolded(grid: CellGrid, start: int, periods: dict[int, str]) -> CellGrid:
     header_row, header = grid.head[start]
     labels = range(min(periods))
     body = [(row, cells + [""] * len(header)) for row, cells in grid.records()[start + 1 :]]
@@ -78,7 +78,7 @@ def _unfolded(grid: Grid, start: int, periods: dict[int, str]) -> Grid:
         if len(absent) < len(periods):
             kept = [at for at in periods if not (spare and at in absent and _may_be_spare(at, periods))]
             records += [(row, [*cells[: len(labels)], *day, periods[at], cells[at]]) for at in kept]
-    return Grid(grid.source, records, grid.delimiter)
+    return CellGrid(grid.source, records, grid.delimiter)
 
 
 def _day_lengths(count: int) -> list[int]:

@@ -15,7 +15,7 @@ from typing import Any, Self
 from energygraph.errors import InputError, did_you_mean
 from energygraph.io.reading import limits
 from energygraph.io.reading.cells import Record, StoredNumber, Unreadable, listed
-from energygraph.io.reading.grid import Grid
+from energygraph.io.reading.grid import CellGrid
 from energygraph.io.reading.names import match_name
 from energygraph.io.reading.numbers import is_number
 from energygraph.io.reading.table import CellTable, whole_table
@@ -53,13 +53,13 @@ class Workbook:
     ) -> CellTable:
         return whole_table(self.grid(sheet), expected, decimal)
 
-    def grid(self, sheet: str | None) -> Grid:
+    def grid(self, sheet: str | None) -> CellGrid:
         """One sheet; without a name, the only visible one that holds more than notes."""
         with self._reading():
             name = self._only_sheet() if sheet is None else self._named_sheet(sheet)
             records = list(self._records(name))
             self._fill_merged(name, dict(records))
-        return Grid(self._source(name), records)
+        return CellGrid(self._source(name), records)
 
     def is_empty(self, sheet: str) -> bool:
         with self._reading():
