@@ -199,7 +199,7 @@ def _with_times_of_day(table: CellTable, layout: Layout, *, dates_repeat: bool) 
     others = [name for name in table.names if name not in layout.columns and not names.dates_the_record(name)]
     times = columns_of(table, is_time_of_day, others)
     hours, periods, minutes = (
-        columns_of(table, lambda cell: bool(re.fullmatch(r"\d+(:00){0,2}[*ABab]?", cell.strip())), found)
+        columns_of(table, _is_numbering, found)
         for found in ([name for name in others if counts(name, unit)] for unit in (HOUR, PERIOD, MINUTE))
     )
     # "Hour ending 02:00" numbers the hour that starts at 01:00, even on a day when the clock never shows 02:00.
@@ -218,3 +218,7 @@ def _with_times_of_day(table: CellTable, layout: Layout, *, dates_repeat: bool) 
 
 def _number(cell: str) -> int:
     return int(re.findall(r"\d+", cell)[0])
+
+
+def _is_numbering(cell: str) -> bool:
+    return is_number(cell) or re.fullmatch(r"\d+(:00){0,2}[*ABab]?", cell.strip()) is not None

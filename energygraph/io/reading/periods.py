@@ -14,7 +14,7 @@ from energygraph.io.reading.timestamps import Stamps
 from energygraph.io.reading.zones import Zone
 
 _DAY = 24 * 60
-_NUMBER = re.compile(r"(\d{1,4})(?:(?::00){1,2}|\.0)?[*ABab]?")
+_NUMBER = re.compile(r"(\d{1,4})(?:(?::00){1,2}|[.,]0+)?[*ABab]?")
 
 
 def period_minutes(last: int) -> int | None:
