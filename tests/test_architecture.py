@@ -26,9 +26,10 @@ def test_only_blocks_name_what_blocks_declare():
     assert {name for name in naming if not name.startswith("blocks.")} == {"results.first_release"}
 
 
-def test_only_storages_ask_where_a_window_ends():
+def test_only_storages_and_rules_by_period_ask_where_a_window_ends():
     asking = modules_with(r"reaches_end|kept_stop|\.kept\b", "blocks")
-    assert asking == {f"blocks.storage.{name}" for name in ("state_of_charge", "throughput", "end_of_window_bounds")}
+    storages = {f"blocks.storage.{name}" for name in ("state_of_charge", "throughput", "end_of_window_bounds")}
+    assert asking == storages | {"blocks.limits.flow_limits", "blocks.limits.peak_charges"}
 
 
 def test_the_inside_of_pyomo_is_used_in_two_places():

@@ -145,3 +145,7 @@ class Quantity(Linear):
             return initial
         kept, rows = self.time.history.locate(self.name, self.keys)
         return np.where(steps < 0, initial, kept[rows[members], np.maximum(steps, 0)])
+
+
+#: For built-in blocks that reach back by a number of steps that differs from step to step.
+read_steps = Quantity._read

@@ -13,14 +13,16 @@ from energygraph.blocks.flows import (
     cost_curves,
     curtailable_sources,
     operating_range,
+    ramp_costs,
     ramp_frequency,
     ramp_limits,
 )
-from energygraph.blocks.limits import emissions_and_budgets
+from energygraph.blocks.limits import capacity_limits, cardinality, emissions_and_budgets, flow_limits, peak_charges
 from energygraph.blocks.members import Members
 from energygraph.blocks.network import bus_balance, interconnectors, markets, power_flow
 from energygraph.blocks.reserves import bids_and_requirements
 from energygraph.blocks.storage import end_of_window_bounds, power_limits, state_of_charge, throughput
+from energygraph.graph.at_most import AtMost
 from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.extraction import ExtractionTurbineCHP
 from energygraph.graph.flow import Flow
@@ -30,9 +32,11 @@ from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, CurtailableSource, Transformer
 from energygraph.graph.part import Part
 from energygraph.graph.part_load import PiecewiseTransformer
+from energygraph.graph.peak_charge import PeakCharge
 from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
+from energygraph.graph.sum_limits import CapacityLimit, FlowLimit
 
 
 class Claim(NamedTuple):
@@ -52,6 +56,7 @@ CLAIMS = [
     Claim("headroom", Flow, operating_range.build),
     Claim("gradients", Flow, ramp_limits.build, ramp_limits.FIELDS),
     Claim("ramping", Flow, ramp_frequency.build, ("ramp_frequency",)),
+    Claim("gradients", Flow, ramp_costs.build, ramp_costs.FIELDS),
     Claim("cost_curves", Flow, cost_curves.build, ("cost_curve",)),
     Claim("buses", Bus, bus_balance.build),
     Claim("sources", CurtailableSource, curtailable_sources.build),
@@ -75,4 +80,8 @@ CLAIMS = [
     Claim("cash_flows", Flow, cash_flows.build_for_flows, ("cash_flows",)),
     Claim("cash_flows", GenericStorage, cash_flows.build_for_storages, ("cash_flows",)),
     Claim("limits", TotalLimit, emissions_and_budgets.build),
+    Claim("limits", FlowLimit, flow_limits.build),
+    Claim("limits", CapacityLimit, capacity_limits.build),
+    Claim("limits", PeakCharge, peak_charges.build),
+    Claim("limits", AtMost, cardinality.build),
 ]

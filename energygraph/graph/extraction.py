@@ -27,6 +27,8 @@ class ExtractionTurbineCHP(Transformer):
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         condensing, factors = self.conversion_factor_full_condensation, self.conversion_factors
+        if any(flow.delay for flow in self.outputs.values()):
+            yield Fault(True, "its outputs take no delay; lead the output through a Transformer that has it")
         if (len(self.inputs), len(self.outputs)) != (1, 2):
             yield Fault(True, "it needs one input and two outputs")
         elif set(factors) != set(self.outputs):

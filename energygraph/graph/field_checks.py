@@ -4,12 +4,14 @@ import dataclasses
 import types
 import typing
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from energygraph.errors import did_you_mean
+from energygraph.graph.calendar_periods import values_by_period
 from energygraph.graph.part import Item, Part, label_of
 from energygraph.graph.time import TimeAxis
 from energygraph.graph.values import Numeric, describe
@@ -44,6 +46,26 @@ class Rule(NamedTuple):
 NODE = Rule("node")
 #: Marks a field that ``Checker`` leaves alone, because the graph's edges are checked one by one.
 EDGES = Rule("edges")
+#: A node or a carrier, as text.
+_NAME = Rule("text", "name")
+#: Marks what a rule picks by: such a name, or two for the ends of a flow. One selector may stand for a list or dict.
+SELECTOR = Rule("union", (_NAME, Rule("tuple", (_NAME, _NAME))))
+#: The pairs whose entries are the ends of a flow.
+FLOW_ENDS = ((NODE, NODE), (_NAME, _NAME))
+#: Before a name that is both, these say which is meant.
+AS_NODE, AS_CARRIER = "node:", "carrier:"
+
+
+class _ByPeriod(tuple[Rule, Rule]):
+    """The alternatives of a field that follows the part's ``per``: a number or series, and a list by period."""
+
+    __slots__ = ()
+
+
+def by_period(check: Numeric) -> Rule:
+    """Marks a field that takes one number, or one for each step or period."""
+    entry = Rule("numeric", dataclasses.replace(check, series=False))
+    return Rule("union", _ByPeriod((Rule("numeric", check), Rule("list", entry))))
 
 
 Value = TypeVar("Value")
@@ -145,7 +167,15 @@ class Checker:
             raise ValueError(f"must be True or False, not {describe(value)}")
         return bool(value)
 
-    def _text(self, _: None, value: Any, path: str) -> str:
+    @cached_property
+    def _carriers(self) -> set[str]:
+        return {carrier for node in self.nodes.values() if isinstance(carrier := getattr(node, "carrier", None), str)}
+
+    def _text(self, detail: str | None, value: Any, path: str) -> str:
+        if detail == _NAME.detail and isinstance(value, Item):
+            return AS_NODE * (value.label in self._carriers) + label_of(value)
+        if detail == _NAME.detail and not isinstance(value, str):
+            raise ValueError(f"must name a node, a carrier or a flow, not {describe(value)}")
         if not isinstance(value, str) or not value.strip():
             raise ValueError(f"must be text and not empty, not {describe(value)}")
         return str.__str__(value)
@@ -178,6 +208,8 @@ class Checker:
         return self._copy(value, f"{path}.")
 
     def _list(self, rule: Rule, value: Any, path: str) -> list[Any]:
+        if rule == SELECTOR and isinstance(value, str | tuple | Item):
+            value = [value]
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable) or iter(value) is value:
             raise ValueError(f"must be a list, not {describe(value)}")
         return [self._resolve(rule, entry, f"{path}[{position}]") for position, entry in enumerate(value)]
@@ -188,6 +220,13 @@ class Checker:
         return tuple(self._resolve(rule, value[at], f"{path}[{at}]") for at, rule in enumerate(rules))
 
     def _mapping(self, rules: tuple[Rule, Rule], value: Any, path: str) -> dict[Any, Any]:
+        if rules[0] == SELECTOR and isinstance(value, pd.Series):
+            value = value.to_dict()
+        if rules[0] == SELECTOR and not isinstance(value, Mapping):
+            selectors = self._list(SELECTOR, value, path)
+            if len(set(selectors)) < len(selectors) and None not in selectors:
+                raise ValueError("has the same entry twice")
+            return dict.fromkeys(selectors, 1.0)
         if not isinstance(value, Mapping):
             raise ValueError(f"must be a dict, not {describe(value)}")
         resolved = {
@@ -199,6 +238,9 @@ class Checker:
         return resolved
 
     def _union(self, rules: tuple[Rule, ...], value: Any, path: str) -> Any:
+        if isinstance(rules, _ByPeriod):
+            per = getattr(self._copies[0][1], "per", None)
+            return values_by_period(rules[0].detail, value, self.time, per if isinstance(per, str) else None)
         rule = alternative_for(rules, value)
         if rule.kind == "part" and not isinstance(value, rule.detail):
             classes = " or ".join(f"{other.detail.__name__}(...)" for other in rules if other.kind == "part")
@@ -208,6 +250,8 @@ class Checker:
 
 def alternative_for(rules: tuple[Rule, ...], value: Any) -> Rule:
     """The alternative of a union that a value is meant for; if none, the first, which will then complain."""
+    if isinstance(rules, _ByPeriod):
+        return rules[isinstance(value, list)]
     shapes = {"none": type(None), "mapping": Mapping, "tuple": tuple | list, "text": str, "choice": str, "flag": bool}
     for rule in rules:
         if isinstance(value, rule.detail if rule.kind == "part" else shapes.get(rule.kind, ())):  # type: ignore[arg-type]

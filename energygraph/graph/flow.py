@@ -47,6 +47,8 @@ class Flow(Part):
         a plain source or sink it may be negative, as a net load is.
     :param positive_gradient_limit: Most rise per hour, as a share of capacity; ``inf`` lifts it in a step.
     :param negative_gradient_limit: Most fall per hour, likewise.
+    :param ramp_up_costs: Cost per unit of power by which the flow rises from one step to the next, starts included.
+    :param ramp_down_costs: Cost per unit by which it falls, likewise.
     :param ramp_frequency: The flow changes at most once in any span of so many hours.
     :param initial_output: The flow before the first step, as a share of capacity. Without it that step is free.
     :param full_load_time_min: Least energy over the run, in hours at capacity.
@@ -55,6 +57,10 @@ class Flow(Part):
     :param integer: The flow is a whole number in every step.
     :param commitment: A :class:`Commitment`, which lets the flow be off.
     :param cash_flows: A list of :class:`CashFlow`, each reported under its name.
+    :param delay: On the output of a transformer, the hours after which it arrives. Its factor and all its options
+        apply when it arrives. What would arrive after the run is lost.
+    :param under_way: The power that arrives in the first ``delay`` hours of the run.
+    :param cyclic_delay: What would arrive after the run arrives at its start instead.
     """
 
     nominal_capacity: Capacity | None = None
@@ -73,8 +79,17 @@ class Flow(Part):
     integer: bool = False
     commitment: Commitment | None = None
     cash_flows: Sequence[CashFlow] = ()
+    ramp_up_costs: Amounts = 0
+    ramp_down_costs: Amounts = 0
+    delay: Amount = 0
+    under_way: Amounts = 0
+    cyclic_delay: bool = False
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        for name in () if self.delay else filter(self.is_given, ("under_way", "cyclic_delay")):
+            yield Fault(True, f"{name} needs a delay")
+        if self.cyclic_delay and self.is_given("under_way"):
+            yield Fault(True, "under_way cannot go with cyclic_delay, by which the end of the run feeds its start")
         if self.nominal_capacity is None:
             for name in filter(self.is_given, _NEED_A_CAPACITY):
                 yield Fault(True, f"{name} needs a nominal_capacity that is finite")

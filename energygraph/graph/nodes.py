@@ -97,9 +97,10 @@ class Transformer(Node):
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         yield Fault(not self.inputs, "inputs is empty")
         yield Fault(not self.outputs, "outputs is empty")
-        factors = [self.conversion_factors.get(label, 1) for label in (*self.inputs, *self.outputs)]
-        if factors and not any(np.all(factor) for factor in factors):
-            yield Fault(True, "conversion_factors must leave one flow whose factor is never 0")
+        prompt = [*self.inputs, *(label for label, flow in self.outputs.items() if not flow.delay)]
+        if prompt and not any(np.all(self.conversion_factors.get(label, 1)) for label in prompt):
+            undelayed = " and which has no delay" * (len(prompt) < len(self.inputs) + len(self.outputs))
+            yield Fault(True, f"conversion_factors must leave one flow whose factor is never 0{undelayed}")
         for label in self.conversion_factors:
             if (label in self.inputs) == (label in self.outputs):
                 how = "both an input and an output" if label in self.inputs else "neither an input nor an output"
@@ -114,3 +115,8 @@ def flows_of(node: Node) -> dict["Key", Flow]:
 
 def far_end(node: Node, flow: "Key") -> str:
     return str(flow[0] if flow[1] == node.label else flow[1])
+
+
+def is_delayed(node: Node, flow: "Key") -> bool:
+    """Whether it is an output of this node that arrives later."""
+    return flow[0] == node.label and bool(node.outputs[flow[1]].delay)

@@ -10,7 +10,7 @@ import numpy as np
 from energygraph.graph.curves import bends, curve_faults
 from energygraph.graph.flow import share_range
 from energygraph.graph.investment import largest
-from energygraph.graph.nodes import NodeName, Transformer, far_end, flows_of
+from energygraph.graph.nodes import NodeName, Transformer, far_end, flows_of, is_delayed
 from energygraph.graph.part import Fault
 from energygraph.graph.values import Amount, Amounts, Numbers
 
@@ -36,6 +36,7 @@ class OffsetTransformer(Transformer):
         if len(committed) != 1:
             yield Fault(True, f"exactly one of its flows needs a commitment, not {len(committed)}")
             return
+        yield Fault(is_delayed(self, committed[0]), "its flow with the commitment is the reference, and takes no delay")
         for name in ("conversion_factors", "normed_offsets"):
             reference = far_end(self, committed[0])
             yield Fault(
@@ -83,6 +84,7 @@ class PiecewiseTransformer(Transformer):
         if flow.nominal_capacity is None:
             yield Fault(True, f"{name} needs a nominal_capacity")
             return
+        yield Fault(is_delayed(self, key), f"{name} takes no delay")
         shared = isinstance(system.nodes[far_end(self, key)], PiecewiseTransformer)
         yield Fault(shared, f"{name} joins two such transformers; put a bus between them")
         least, most = share_range(flow)
@@ -108,7 +110,8 @@ def reference_of(node: Transformer) -> "Key":
     flows = flows_of(node)
     if isinstance(node, OffsetTransformer):
         return next(key for key in flows if flows[key].commitment)
-    return next(key for key in flows if np.all(node.conversion_factors.get(far_end(node, key), 1)))
+    prompt = (key for key in flows if not is_delayed(node, key))
+    return next(key for key in prompt if np.all(node.conversion_factors.get(far_end(node, key), 1)))
 
 
 def _unnamed(node: PiecewiseTransformer) -> list["Key"]:

@@ -106,6 +106,8 @@ def _provider_problem(key: "Key", system: "Snapshot", deployed: bool) -> str | N
         moved = coupled_flows(key, system)
     except UndecidedError as error:
         return f"which does not settle how the other flows of {error.args[0]!r} change"
+    if any(system.flows[other].delay for other in moved):
+        return "but a bid cannot respect the delay of a flow that changes with it"
     if any(isinstance(system.nodes[target], DemandResponse) for _, target in moved):
         return "but a bid cannot respect the capacities and delays of demand response"
     for label in sorted({label for other in moved for label in other} - set(key)):

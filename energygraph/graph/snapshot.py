@@ -1,6 +1,7 @@
 """A checked, private copy of a system. Blocks read this and never the user's objects."""
 
 from collections.abc import Container, Iterator, Mapping
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import networkx as nx
@@ -9,7 +10,7 @@ import numpy as np
 from energygraph.errors import InputError, did_you_mean
 from energygraph.graph.field_checks import Checker
 from energygraph.graph.flow import Flow
-from energygraph.graph.nodes import Bus, Node, Sink, Source
+from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
 from energygraph.graph.part import Fault, Item, Part, label_of
 from energygraph.graph.time import TimeAxis
 
@@ -40,6 +41,8 @@ class Snapshot:
         self.flows: dict[Key, Flow] = {edge: self.parts[edge] for edge in self.graph.edges}
         self.buses = {label for label, node in self.nodes.items() if isinstance(node, Bus)}
         self._put_copies_in_graph()
+        #: What the selectors of rules were found to stand for.
+        self.picked: dict[tuple[Any, Any], dict[Key, float]] = {}
 
         faults = [*wiring_faults, *self._faults(checked, wired=not wiring_faults)]
         if not self.flows and not faults:
@@ -47,6 +50,15 @@ class Snapshot:
         if faults:
             listing = f"{len(faults)} faults in the input:\n- " + "\n- ".join(faults)
             raise InputError(faults[0] if len(faults) == 1 else listing)
+
+    @cached_property
+    def carriers(self) -> dict[str, list[str]]:
+        """The labels of the nodes that have each carrier."""
+        found: dict[str, list[str]] = {}
+        for label, node in self.nodes.items():
+            if node.carrier is not None:
+                found.setdefault(node.carrier, []).append(label)
+        return found
 
     def _put_copies_in_graph(self) -> None:
         for label, node in self.nodes.items():
@@ -70,14 +82,18 @@ class Snapshot:
                     yield from self.broken_rules(key, path, part)
 
     def broken_rules(self, key: Key, path: str, part: Part) -> Iterator[str]:
-        for fault in (*part.faults(self), *self._sign_faults(key, part)):
+        for fault in (*part.faults(self), *self._faults_by_ends(key, part)):
             if fault.where is not False and np.any(fault.where):
                 when = "" if fault.first_step is None else f" at {self.time.stamp(fault.first_step)}"
                 yield f"{self.describe(key)}: {path}{fault.text}{when}"
 
-    def _sign_faults(self, key: Key, part: Part) -> Iterator[Fault]:
-        """Run backwards, the losses of a plant or storage would be gains."""
-        if isinstance(part, Flow) and part.fix is not None and len(key) == 2:
+    def _faults_by_ends(self, key: Key, part: Part) -> Iterator[Fault]:
+        """The options of a flow that depend on the nodes it joins."""
+        if not isinstance(part, Flow) or len(key) != 2:
+            return
+        if part.delay and not isinstance(source := self.nodes[key[0]], Transformer):
+            yield Fault(True, f"delay is for the output of a Transformer, not of {source.describe()}")
+        if part.fix is not None:  # run backwards, the losses of a plant or storage would be gains
             for node in (self.nodes[label] for label in key):
                 kind = next(base for base in type(node).__mro__ if base.__module__.startswith("energygraph."))
                 if kind not in (Bus, Sink, Source):

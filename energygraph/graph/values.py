@@ -42,6 +42,7 @@ class Numeric:
     optional_limit: bool = False
     #: Values below ``low`` are meant, unless they are rounding.
     signed: bool = False
+    negative_infinite: bool = False
 
     def resolve(self, value: Any, time: TimeAxis) -> Any:
         """A float, a new array with one value per step, or None for no limit. A ValueError says what is wrong."""
@@ -90,6 +91,8 @@ class Numeric:
         sized = abs(values) < LARGEST
         if self.infinite:
             sized = sized | (values == math.inf)
+        if self.negative_infinite:
+            sized = sized | (values == -math.inf)
         if self.whole:
             sized = sized & (np.floor(values) == values)
         return above & (values <= self.high) & sized

@@ -13,6 +13,7 @@ from energygraph.model import WindowModel, edits_of
 from energygraph.results.record import Piece, Record
 from energygraph.results.solution_tables import window_tables
 from energygraph.rolling.checkpoint import Checkpoint, KeptWindow
+from energygraph.rolling.delays import delay_warnings
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.forecast import Forecast, applied, read_forecasts
 from energygraph.rolling.maths_digest import edits_digest, has_own_classes, program_digest
@@ -55,6 +56,7 @@ class Run:
         self.history.tables = self.record.tables
         self.solver, self._group = Solver(settings), group_length(len(self.system.flows), spans)
         self._is_resuming = checkpoint is not None
+        self._delay_warnings = list(delay_warnings(self.system, spans))
         self._has_own_classes = checkpoint is not None and has_own_classes(self.system)
 
     def advance(self, number: int) -> None:
@@ -72,7 +74,7 @@ class Run:
         solution = solve_near_shares(self.solver, planned, edits)
         piece = window_tables(planned, solution, edits)
         if number == 0:
-            piece.outcome.warnings += input_warnings(self.system)
+            piece.outcome.warnings += input_warnings(self.system) + self._delay_warnings
         if forecasts is not None:
             settle(piece, self.system, actual, planned, solution.values)
         if self.checkpoint:

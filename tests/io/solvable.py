@@ -28,7 +28,15 @@ class Solvable:
         self.add(
             eg.Sink, inputs={bus: Flow(nominal_capacity=top, fix=self.series(0.2, 1)) for bus, top in loads.items()}
         )
-        for part in (self.units, self.plants, self.storages, self.network, self.demand_response, self.templates):
+        for part in (
+            self.units,
+            self.plants,
+            self.storages,
+            self.network,
+            self.demand_response,
+            self.templates,
+            self.delays,
+        ):
             part()
         self.system.add(self.made)
 
@@ -141,6 +149,12 @@ class Solvable:
         tank = self.storage(size, Investment(), invest_relation_input_capacity=0.5, invest_relation_output_capacity=0.4)
         self.storage(30, Investment(ep_costs=1, maximum=9), invest_relation_input_output=2, exclusive="where_needed")
         self.add(eg.InvestmentBudget, limit=n(300, 500), flows=[self.invested], nodes=[tank])
+
+    def delays(self):
+        n, either, h = self.number, self.either, self.hours
+        pipe = {"inputs": {self.gas: Flow(ramp_up_costs=either(1, 2), ramp_down_costs=either(1, 2))}}
+        late = Flow(nominal_capacity=9, delay=n(0.5, 2) * h, under_way=either(1, 3))
+        self.add(eg.Transformer, **pipe, outputs={self.heat: late, self.far: Flow(delay=h, cyclic_delay=True)})
 
     def network(self):
         def ends():

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from energygraph.blocks.block import Block
+from energygraph.blocks.conversion.delays import add_delay, delayed_among, replaced, under_way
 from energygraph.blocks.flows.operating_state import running_capacity
 from energygraph.blocks.flows.piecewise_linear import PiecewiseCurves, add_curve
 from energygraph.blocks.members import Members
@@ -44,6 +45,9 @@ def add_curves(block: Block, plants: Members) -> None:
         segment = np.concatenate([np.flatnonzero(segments.parents == plant) for plant in edges.parents])
         rises = np.concatenate([np.diff(values) for values in edges.parts])[:, None]
         follows += (fill.take(segment) * (rises / segments.width[segment])).sum_into(edge, len(edges))
+    if late := delayed_among(block, "part_load", plants, edges):
+        arriving = add_delay(block, "on_curve", late, follows.take(late.parents))
+        follows = replaced(follows, late, arriving + under_way(block.time, late))
     block.rows("part_load", edges, block.flow(edges) == follows)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from energygraph.algebra.linear import Floats
 from energygraph.blocks.block import Block
+from energygraph.blocks.conversion.delays import add_delay, delayed_among, replaced, under_way
 from energygraph.blocks.members import Members
 from energygraph.graph.extraction import ExtractionTurbineCHP
 from energygraph.graph.nodes import Transformer, far_end, flows_of
@@ -29,8 +30,16 @@ def add_conversion(block: Block, transformers: Members) -> None:
     edges = transformers.expand(lambda _, node: [(edge, node) for edge in _in_proportion(node)])
     ratio = _by_edge(edges, _factor) / _by_edge(references, _factor)[edges.parents]
     follows = block.flow(references).take(edges.parents) * ratio
+    late = delayed_among(block, "conversion", transformers, edges)
+    if late:
+        throughput = (block.flow(references) / _by_edge(references, _factor)).take(edges.parents[late.parents])
+        arriving = add_delay(block, "throughput", late, throughput) * _by_edge(edges, _factor)[late.parents]
+        follows = replaced(follows, late, arriving + under_way(block.time, late))
     if (offsets := _by_edge(edges, _offset)).any():
-        follows += block.find("commitment.online", references).take(edges.parents) * offsets
+        online = block.find("commitment.online", references).take(edges.parents)
+        if late:
+            online = replaced(online, late, add_delay(block, "online", late, online.take(late.parents)))
+        follows += online * offsets
     block.rows("conversion", edges, block.flow(edges) == follows)
 
 

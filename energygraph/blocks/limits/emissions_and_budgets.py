@@ -1,9 +1,10 @@
-"""Limits on sums over many flows and the whole run."""
+"""Two limits on weighted sums whose weights the system already has."""
 
-from energygraph.algebra.linear import Linear
 from energygraph.blocks.block import Block
+from energygraph.blocks.limits.weighted_sums import weighted_sum
 from energygraph.blocks.members import Members
 from energygraph.graph.limits import EmissionLimit, InvestmentBudget
+from energygraph.graph.snapshot import Key
 
 
 def build(block: Block, limits: Members) -> None:
@@ -18,8 +19,7 @@ def add_emission_limit(block: Block, limits: Members) -> None:
 
     .. math:: \sum_{flows} \sum_t \tau \, e_t \, f_t \le L
     """
-    flows = _counted(block, limits)
-    emitted = _published(block, "_emissions", flows).sum_into(flows.parents, len(limits))
+    emitted = weighted_sum(block, "_emissions", limits, lambda limit: dict.fromkeys(limit.counted(block.system), 1.0))
     block.total("emission_limit", block.expression("emissions", limits, emitted), upper=limits.limit)
     block.publish("emission_limit", "shadow_prices")
 
@@ -29,18 +29,12 @@ def add_investment_budget(block: Block, budgets: Members) -> None:
 
     .. math:: \sum c_{ep} \, I \le L
     """
-    counted = _counted(block, budgets)
-    invest = _published(block, "investments", counted)
-    money = (invest * counted.part("nominal_capacity").ep_costs).sum_into(counted.parents, len(budgets))
+    system = block.system
+
+    def costs(budget: InvestmentBudget) -> dict[Key, float]:
+        return {key: system.parts[key].nominal_capacity.ep_costs for key in budget.counted(system)}
+
+    money = weighted_sum(block, "investments", budgets, costs)
     spent = block.expression("spent", budgets, money, per_step=False)
     block.rows("investment_budget", budgets, spent <= budgets.limit, per_step=False)
     block.publish("investment_budget", "shadow_prices")
-
-
-def _published(block: Block, table: str, members: Members) -> Linear:
-    return sum((block.find(name, members) for name in block.program.published_to(table)), Linear(len(members)))
-
-
-def _counted(block: Block, limits: Members) -> Members:
-    system = block.system
-    return limits.expand(lambda _, limit: ((key, system.parts[key]) for key in limit.counted(system)))

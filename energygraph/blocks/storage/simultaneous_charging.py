@@ -9,15 +9,22 @@ from typing import Any
 import numpy as np
 
 from energygraph.blocks.block import Block
+from energygraph.graph.at_most import AtMost
 from energygraph.graph.market import Market
+from energygraph.graph.nodes import flows_of
 from energygraph.graph.part import Part
+from energygraph.graph.peak_charge import PeakCharge
 from energygraph.graph.rounding import peak
+from energygraph.graph.selection import pick_flows, weights_of
+from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.graph.storage import GenericStorage
+from energygraph.graph.sum_limits import FlowLimit
 
 #: With any other field, lowering a flow or selling more might break a rule or cost money that is not counted here.
 _HARMLESS_ON_FLOWS = {"nominal_capacity", "variable_costs", "maximum", "full_load_time_max"}
 _HARMLESS_ON_MARKETS = {
     "label",
+    "carrier",
     "inputs",
     "outputs",
     "bus",
@@ -33,14 +40,15 @@ _NOTICEABLE = 1e-6
 
 def simultaneous_charging_may_pay(block: Block, storage: GenericStorage) -> Any:
     """One truth value, or one for each step of the run. It is true wherever the opposite cannot be shown."""
-    if not _stands_alone(block, storage):
+    ruled = block.time.once("flows under a rule", lambda: _ruled_flows(block.system))
+    if not _stands_alone(block, storage) or not ruled.isdisjoint(flows_of(storage)):
         return True
     [(bus, charge)], [discharge] = storage.inputs.items(), storage.outputs.values()
     returned = np.multiply(storage.inflow_conversion_factor, storage.outflow_conversion_factor)
     saved = charge.variable_costs + returned * np.add(discharge.variable_costs, storage.throughput_costs)
     may_pay = np.True_
     for market in (block.system.nodes[label] for label in block.system.nodes[bus].outputs):
-        if type(market) is Market and _has_only(market, _HARMLESS_ON_MARKETS):
+        if type(market) is Market and _has_only(market, _HARMLESS_ON_MARKETS) and (bus, market.label) not in ruled:
             gain = saved + (1 - returned) * (market.price - np.divide(market.spread, 2))
             hours = block.time.run.hours
             tie = _NOTICEABLE * peak((np.abs(saved) + np.abs(market.price) + market.spread) * hours)
@@ -58,6 +66,12 @@ def _stands_alone(block: Block, storage: GenericStorage) -> bool:
         and all(_has_only(flow, _HARMLESS_ON_FLOWS) for flow in flows)
         and (storage.label,) not in block.keys_of("reserves.bid")
     )
+
+
+def _ruled_flows(system: Snapshot) -> set[Key]:
+    rules = [part for part in system.parts.values() if isinstance(part, FlowLimit | PeakCharge | AtMost)]
+    picks = [getattr(rule, field, None) or {} for rule in rules for field in ("flows", "share_of", "running")]
+    return {key for selectors in picks for key in weights_of(system, selectors, pick_flows)}
 
 
 def _has_only(part: Part, names: set[str]) -> bool:

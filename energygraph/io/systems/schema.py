@@ -11,7 +11,7 @@ import zlib
 from collections.abc import Iterator
 from functools import cache
 
-from energygraph.graph.field_checks import EDGES, NODE, Rule, rules_of
+from energygraph.graph.field_checks import EDGES, FLOW_ENDS, NODE, Rule, rules_of
 from energygraph.graph.flow import Flow
 from energygraph.graph.limits import TotalLimit
 from energygraph.graph.lines import Connection
@@ -135,7 +135,7 @@ def column_of(path: str, rule: Rule) -> str:
 
 def tuple_paths(path: str, rule: Rule) -> list[str]:
     """Two nodes are the ends of a flow; other positions are numbered."""
-    if rule.detail == (NODE, NODE):
+    if rule.detail in FLOW_ENDS:
         return [below(path, "source"), below(path, "target")]
     return [below(path or "value", str(position + 1)) for position in range(len(rule.detail))]
 

@@ -1,0 +1,59 @@
+"""At most so many of some flows run at once, or of some investments are built."""
+
+from energygraph.algebra.linear import Linear
+from energygraph.blocks.block import Block
+from energygraph.blocks.members import Members
+from energygraph.graph.at_most import counted_by, most_power
+
+
+def build(block: Block, rules: Members) -> None:
+    if running := rules.having("running"):
+        add_running_limit(block, running)
+    if built := rules.having("built"):
+        add_building_limit(block, built)
+
+
+def add_running_limit(block: Block, rules: Members) -> None:
+    r"""``running_count`` limits the flows that may run. ``permit`` holds a flow at 0 unless its binary ``runs`` is 1.
+
+    .. math:: f_{i,t} \le M_{i,t} \, b_{i,t}, \qquad \sum_i b_{i,t} \le k
+
+    :math:`M` is the most that the flow can be. For a flow with a commitment, :math:`b` is its status.
+    """
+    counted = _counted(block, rules)
+    flows = _distinct(block, counted).where(lambda flow: flow.commitment is None)
+    runs = block.variable("runs", flows, upper=1, integer=True)
+    if flows:
+        most = flows.expand(lambda key, _: [(key, most_power(block.system, key))]).each(lambda power: power)
+        block.rows("permit", flows, block.flow(flows) <= runs * most)
+        block.program.add_permits(runs)
+    places = block.find("limits.runs", counted) + block.find("commitment.status", counted)
+    block.rows("running_count", rules, places.sum_into(counted.parents, len(rules)) <= rules.count)
+
+
+def add_building_limit(block: Block, rules: Members) -> None:
+    r"""``built_count`` limits the investments that add anything. ``site`` allows that only where ``builds`` is 1.
+
+    .. math:: I_i \le I_{i,maximum} \, y_i, \qquad \sum_i y_i \le k
+
+    For a ``nonconvex`` investment, :math:`y` is its own binary.
+    """
+    counted, investments = _counted(block, rules), block.program.published_to("investments")
+    plans = _distinct(block, counted).part("nominal_capacity").where(lambda plan: not plan.nonconvex)
+    builds = block.variable("builds", plans, upper=1, integer=True, per_step=False)
+    if plans:
+        added = sum((block.find(name, plans) for name in investments), Linear(len(plans)))
+        block.rows("site", plans, added <= builds * plans.maximum, per_step=False)
+        block.program.add_permits(builds)
+    binaries = ["limits.builds", *(f"{name.partition('.')[0]}.built" for name in investments)]
+    places = sum((block.find(name, counted) for name in binaries), Linear(len(counted)))
+    block.rows("built_count", rules, places.sum_into(counted.parents, len(rules)) <= rules.count, per_step=False)
+
+
+def _counted(block: Block, rules: Members) -> Members:
+    system = block.system
+    return rules.expand(lambda _, rule: ((key, system.parts[key]) for key in counted_by(rule, system)))
+
+
+def _distinct(block: Block, members: Members) -> Members:
+    return Members(dict(zip(members.keys, members.parts, strict=True)).items(), block.time)

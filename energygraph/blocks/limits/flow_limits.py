@@ -1,0 +1,165 @@
+"""Limits on a weighted sum of flows, as a power or as the energy of each period."""
+
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from energygraph.algebra.linear import Floats, Linear, between
+from energygraph.algebra.measured import Measured
+from energygraph.algebra.quantity import Quantity
+from energygraph.algebra.section import left_of
+from energygraph.blocks.block import Block
+from energygraph.blocks.limits.periods import at_last_steps, calendar, energy_in, periods_in
+from energygraph.blocks.limits.weighted_sums import bounds_of, inequalities, split_share, weighted_sum
+from energygraph.blocks.members import Members
+from energygraph.graph.selection import pick_flows, weights_of
+from energygraph.graph.sum_limits import bound_by_period
+
+
+def build(block: Block, limits: Members) -> None:
+    rows = inequalities(limits)
+    share, lower, upper = _bounds_by_step(block, rows)
+    net = add_flow_sums(block, limits, rows, share)
+    if by_step := rows.where(lambda row: row[0].per == "step"):
+        add_power_limit(block, by_step, net.of(by_step), lower[by_step.parents], upper[by_step.parents])
+    if hard := rows.where(lambda row: row[0].per == "run" and row[0].penalty is None):
+        add_run_limit(block, hard, net.of(hard))
+    if others := rows.where(lambda row: row[0].per != "step" and (row[0].per != "run" or row[0].penalty is not None)):
+        add_period_limit(block, others, net.of(others))
+
+
+def add_flow_sums(block: Block, limits: Members, rows: Members, share: Floats) -> Quantity:
+    r"""``power`` is the sum of a limit's ``flows``, and ``base`` that of its ``share_of``.
+
+    .. math:: S_t = \sum_i w_{i,t} \, f_{i,t}
+
+    A bound :math:`s` on a share is a bound of 0 on :math:`S_t - s \, B_t`, which then stands for :math:`S_t` below.
+    """
+    system = block.system
+    power = weighted_sum(block, "_flows", limits, lambda limit: weights_of(system, limit.flows, pick_flows))
+    base = weighted_sum(block, "_flows", limits, lambda limit: weights_of(system, limit.share_of or {}, pick_flows))
+    _publish_sums(block, limits, "value", block.expression("power", limits, power))
+    _publish_sums(block, limits.having("share_of"), "base", block.expression("base", limits, base))
+    return block.expression("_net", rows, power.take(rows.parents) - base.take(rows.parents) * share)
+
+
+def add_power_limit(block: Block, limits: Members, power: Linear, lower: Floats, upper: Floats) -> None:
+    r"""``power_limit`` holds in each step. With a ``penalty`` it may be missed, at that cost for each unit of energy.
+
+    .. math:: L_t \le S_t + s^{short}_t - s^{excess}_t \le U_t
+    """
+    if soft := limits.where(lambda row: row[0].penalty is not None):
+        least, most = lower[soft.parents], upper[soft.parents]
+        short = block.variable("power_short", soft, upper=_room(least))
+        excess = block.variable("power_excess", soft, upper=_room(most))
+        missed = _miss(power.take(soft.parents), least, most, short + excess, len(block.time))
+        power += (short - excess).sum_into(soft.parents, len(limits))
+        block.expression("power_missed", soft, missed)
+        block.publish("power_missed", "_step_rule_missed")
+        penalty = soft.each(lambda row: row[0].penalty) * block.time.hours
+        block.cost("penalty", soft, (short + excess) * penalty, bearers=[key[:1] for key in soft.keys])
+    block.rows("power_limit", limits, between(np.minimum(lower, upper), power, upper))
+    block.publish("power_limit", "_step_rule_prices")
+
+
+def add_run_limit(block: Block, limits: Members, power: Quantity) -> None:
+    r"""``run_limit`` bounds the energy of the whole run.
+
+    .. math:: L \le \sum_t \tau \, S_t \le U
+    """
+    lower, upper = _bounds_by_period(block, limits, [(row, 0) for row in range(len(limits))])
+    energy = block.expression("_energy", limits, power * block.time.hours)
+    block.total("run_limit", energy, lower=lower, upper=upper)
+    block.publish("run_limit", "shadow_prices")
+
+
+def add_period_limit(block: Block, limits: Members, power: Quantity) -> None:
+    r"""``period_limit`` bounds the energy of each period :math:`p`, of which step :math:`t` has :math:`h_{p,t}` hours.
+
+    .. math:: L_p \le \sum_t h_{p,t} \, S_t + s^{short}_p - s^{excess}_p \le U_p
+
+    Only a limit with a ``penalty`` has the last two terms. A window gets its share, by hours, of what earlier ones
+    left of a period. The penalty is booked once, in the period's last step.
+    """
+    time = block.time
+    periods = periods_in(time, limits, [limit.per for limit, _ in limits.parts], time.stop)
+    numbered = list(zip(periods.parents.tolist(), (period.number for period in periods.parts), strict=True))
+    since, until = np.maximum(periods.begin, time.run.elapsed[time.start]), time.run.elapsed[time.stop]
+    share = (np.minimum(periods.end, until) - since) / (periods.end - since)
+    used = energy_in(power, periods, 0, time.start).constant
+    bounds = _bounds_by_period(block, limits, numbered)
+    lower, upper = (left_of(Linear(len(periods), (), bound), used).constant for bound in bounds)
+    energy = energy_in(power, periods, time.start, time.stop)
+    penalty = limits.each(lambda row: row[0].penalty)[periods.parents]
+    if soft := periods.within(compress(periods.keys, ~np.isnan(penalty[:, 0]))):
+        short = block.variable("energy_short", soft, upper=_room(lower[soft.parents]), per_step=False)
+        excess = block.variable("energy_excess", soft, upper=_room(upper[soft.parents]), per_step=False)
+        missed = _miss(energy.take(soft.parents), lower[soft.parents], upper[soft.parents], short + excess, 1)
+        energy += (short - excess).sum_into(soft.parents, len(periods))
+        is_over = soft.end <= time.run.elapsed[time.kept_stop]
+        block.expression("energy_missed", soft, _only(missed, is_over), per_step=False)
+        block.publish("energy_missed", "_rule_missed")
+        money = (short + excess).sum_into(soft.parents, len(periods)) * np.nan_to_num(penalty)
+        block.program.add_to_objective(money * (share < 1), 1)
+        paying = limits.where(lambda row: row[0].penalty is not None)
+        booked = at_last_steps(time, money * (share == 1), periods, len(limits)).take(paying.parents)
+        block.cost("penalty", paying, booked, bearers=[key[:1] for key in paying.keys])
+    block.share("period_limit", periods, between(lower, energy, upper), share)
+    block.publish("period_limit", "shadow_prices")
+
+
+def _bounds_by_step(block: Block, rows: Members) -> tuple[Floats, Floats, Floats]:
+    """The share that moves to the left side, and the bounds of a limit per step."""
+
+    def by_step(row: Any, side: int) -> Any:
+        bound = bounds_of(*row)[side]
+        if not isinstance(bound, list):
+            return bound
+        edges = calendar(block.time, row[0].per).edges
+        return np.array(bound)[edges.searchsorted(block.time.run.elapsed[:-1], side="right") - 1]
+
+    lower, upper = rows.each(lambda row: by_step(row, 0)), rows.each(lambda row: by_step(row, 1))
+    return split_share(rows.each(lambda row: bool(row[0].share_of)) == 1, lower, upper)
+
+
+def _bounds_by_period(block: Block, limits: Members, numbered: list[tuple[int, int]]) -> tuple[Floats, Floats]:
+    """For pairs of a limit's position and the number of one of its periods."""
+    bounds = []
+    for limit, side in limits.parts:
+        coverage = calendar(block.time, limit.per).coverage
+        own = (bound_by_period(bound, coverage) for bound in bounds_of(limit, side))
+        bounds.append(split_share(bool(limit.share_of), *own)[1:])
+    lower, upper = (np.array([[bounds[row][side][number]] for row, number in numbered]) for side in (0, 1))
+    return np.minimum(lower, upper), upper
+
+
+def _room(bound: Floats) -> Floats:
+    """Only a bound that is there can be missed."""
+    return np.where(np.isfinite(bound), np.inf, 0)
+
+
+def _miss(amount: Linear, lower: Floats, upper: Floats, slack: Linear, width: int) -> Measured:
+    """At a penalty of 0 the slack may be more than that."""
+
+    def measure(solution: Floats) -> Floats:
+        values = amount.evaluate(solution, width)
+        return np.maximum(lower - values, values - upper).clip(0)
+
+    return Measured(slack, measure)
+
+
+def _only(amount: Linear, known: Any) -> Measured:
+    return Measured(amount, lambda solution: np.where(known, amount.evaluate(solution, 1), np.nan))
+
+
+def _publish_sums(block: Block, limits: Members, name: str, power: Quantity) -> None:
+    """What the steps that are kept come to: by step, or in each period so far."""
+    time = block.time
+    if by_step := limits.where(lambda limit: limit.per == "step"):
+        block.expression(f"_step_{name}", by_step, power.of(by_step))
+        block.publish(f"_step_{name}", f"_step_rule_{name}")
+    if others := limits.where(lambda limit: limit.per != "step"):
+        periods = periods_in(time, others, [limit.per for limit in others.parts], time.kept_stop)
+        block.expression(f"_{name}", periods, energy_in(power.of(others), periods, 0, time.kept_stop), per_step=False)
+        block.publish(f"_{name}", f"_rule_{name}")
