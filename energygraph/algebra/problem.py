@@ -83,7 +83,22 @@ class Problem:
     def fixed_at(self, values: Floats) -> "Problem":
         """The LP in which the integers have these values."""
         lower, upper = (np.where(self.integer, values.round(), bound) for bound in (self.lower, self.upper))
-        return replace(self.relaxed(), lower=lower, upper=upper)
+        return replace(self, lower=lower, upper=upper).without_fixed_integers().relaxed()
+
+    def without_fixed_integers(self) -> "Problem":
+        """Their terms move to the right side, where a large one cannot swamp the digits of the others."""
+        fixed, old = self.integer & (self.lower == self.upper), self.matrix
+        if not fixed.any():
+            return self
+        held = old @ np.where(fixed, self.lower, 0.0)
+        matrix = sparse.csr_array((old.data * ~fixed[old.indices], old.indices, old.indptr), old.shape, copy=True)
+        matrix.eliminate_zeros()
+        return replace(self, matrix=matrix, row_lower=self.row_lower - held, row_upper=self.row_upper - held)
+
+    def with_rows(self, entries: sparse.csr_array, lower: Floats, upper: Floats) -> "Problem":
+        matrix = sparse.csr_array(sparse.vstack([self.matrix, entries], format="csr"))
+        row_lower, row_upper = np.append(self.row_lower, lower), np.append(self.row_upper, upper)
+        return replace(self, matrix=matrix, row_lower=row_lower, row_upper=row_upper)
 
     def without_costs(self) -> "Problem":
         return replace(self, cost=np.zeros_like(self.cost), offset=0.0)
@@ -121,5 +136,10 @@ class Solution:
     pricing: str | None = None
     #: Most by which the objective may be off because non-linear terms were approximated.
     approximation_error: float = 0.0
+    #: The share by which the cost may lie above the best possible.
+    gap: float = 0.0
+    #: What the check found: the largest relative violation and, for an LP, the relative duality gap.
+    violation: float | None = None
+    duality_gap: float | None = None
     #: What the user should know, such as a limit that was reached.
     warnings: list[str] = field(default_factory=list)

@@ -16,7 +16,7 @@ class ResultTable(NamedTuple):
 #: Those with an underscore are for built-in blocks alone, since they only make sense together.
 RESULT_TABLES = {
     "prices": ResultTable(of_rows=True, key_lengths=(1,), is_price=True),
-    "reserve_prices": ResultTable(of_rows=True, key_lengths=(1,)),
+    "reserve_prices": ResultTable(of_rows=True, key_lengths=(1,), is_price=True),
     "shadow_prices": ResultTable(of_rows=True, per_step=False),
     "investments": ResultTable(per_step=False, key_lengths=(1, 2)),
     "curtailment": ResultTable(key_lengths=(1, 2)),

@@ -32,6 +32,9 @@ class Outcome:
     pricing: str | None = None
     approximation_error: float = 0.0
     warnings: list[str] = field(default_factory=list)
+    #: What the check of the answer found; None where it was not checked, or is no LP.
+    violation: float | None = None
+    duality_gap: float | None = None
 
 
 @dataclass

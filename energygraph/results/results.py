@@ -54,6 +54,19 @@ class Results:
         return max(outcome.gap for outcome in self._record.outcomes)
 
     @property
+    def violation(self) -> float | None:
+        """The most by which the plan misses a constraint, as a share of the size of its terms. It is at most 1e-6.
+
+        It is None for results from release 1.0, which were not checked.
+        """
+        return self._worst("violation")
+
+    @property
+    def duality_gap(self) -> float | None:
+        """For an LP, how far the cost is from the bound that the duals prove, as a share of all money; else None."""
+        return self._worst("duality_gap")
+
+    @property
     def approximation_error(self) -> float:
         """The most money by which the objective may be off because non-linear terms were made piecewise linear."""
         return sum(outcome.approximation_error for outcome in self._record.outcomes)
@@ -224,6 +237,10 @@ class Results:
         self._need_duals()
         table = self._record.result(name)
         return frames.by_step(self._record, Table(table.keys, table.values / self._record.time.hours))
+
+    def _worst(self, figure: str) -> float | None:
+        by_window = [getattr(outcome, figure) for outcome in self._record.outcomes]
+        return None if None in by_window else float(max(by_window))
 
     def _need_duals(self) -> None:
         if all(outcome.pricing is None for outcome in self._record.outcomes):

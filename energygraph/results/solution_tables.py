@@ -26,13 +26,11 @@ def window_tables(program: Program, solution: Solution, edits: Edits | None) -> 
     values, time = solution.values, program.time
     tables = _read([*program.variables.values(), *program.expressions.values()], values)
     costs = cost_tables(program, values)
-    objective = (edits or program).problem.objective(values)
     if edits:
         exchange.store(edits, solution)
         tables |= exchange.own_values(edits)
         own = exchange.own_costs(edits, values)
-        objective = edits.sense * (program.problem.objective(values[: len(program.problem.cost)]) + own.sum())
-        if time.kept_stop < time.stop and abs(own[-1]) > 1e-9:
+        if time.kept_stop < time.stop and abs(own[-1]) > 1e-9 * max(abs(own).sum(), abs(program.problem.offset)):
             solution.warnings.append(_COUNTED_IN_FULL)
         for name, amounts in ((STEP_COSTS, own[None, :-1]), (LUMP_COSTS, own[None, -1:])):
             if amounts.any():
@@ -42,10 +40,11 @@ def window_tables(program: Program, solution: Solution, edits: Edits | None) -> 
     tables |= costs
     if solution.duals is not None:
         tables |= {DUAL + name: table for name, table in _duals(program, solution.duals, edits).items()}
-    missing = 0.0 if solution.bound is None else max(objective - solution.bound, 0.0)
-    gap = missing / max(abs(objective), 1e-9) if missing > 1e-6 else 0.0
-    outcome = Outcome(
-        time.start, time.kept_stop, gap, solution.pricing, solution.approximation_error, solution.warnings
+    outcome = Outcome(time.start, time.kept_stop, solution.gap, solution.pricing, solution.approximation_error)
+    outcome.warnings, outcome.violation, outcome.duality_gap = (
+        solution.warnings,
+        solution.violation,
+        solution.duality_gap,
     )
     return Piece(outcome, {name: kept_part(table, time) for name, table in tables.items()}, program.published)
 

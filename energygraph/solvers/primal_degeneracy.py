@@ -5,18 +5,30 @@ from scipy import sparse
 
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import Problem
+from energygraph.solvers.scaling import Scaling
 
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE, _DUST = 1e-9, 1e-11
 
 
-def cancel_opposites(problem: Problem, values: Floats, pairs: Integers) -> None:
+def snap_to_bounds(problem: Problem, values: Floats) -> None:
+    """A value of -1e-12 or 0.9999999 must reach neither the user nor the next window."""
+    np.clip(values, problem.lower, problem.upper, out=values)
+    values[(abs(values) < _DUST) & (problem.lower == 0)] = 0
+    values += 0.0  # turns -0.0 into 0.0
+
+
+def cancel_opposites(problem: Problem, values: Floats, pairs: Integers, scaling: Scaling) -> None:
     """``pairs`` has two rows of columns. A pair stays as it is if a user's own row or cost needs it to."""
-    overlap = (values[pairs] - problem.lower[pairs]).min(axis=0)
-    free = (overlap > 0) & (problem.cost[pairs].sum(axis=0) >= 0) & ~problem.integer[pairs].any(axis=0)
+    if not pairs.size:
+        return
+    units = scaling.column_units[pairs]
+    steps = units[0] / units
+    overlap = ((values[pairs] - problem.lower[pairs]) / steps).min(axis=0)
+    free = (overlap > 0) & ((problem.cost[pairs] * steps).sum(axis=0) >= 0) & ~problem.integer[pairs].any(axis=0)
     if free.any():
-        pairs = pairs[:, free]
-        effect = problem.matrix[:, pairs[0]] + problem.matrix[:, pairs[1]]
-        values[pairs] -= _harmless(problem, values, effect, overlap[free])
+        pairs, steps = pairs[:, free], steps[:, free]
+        effect = problem.matrix[:, pairs[0]] + problem.matrix[:, pairs[1]] @ sparse.diags_array(steps[1])
+        values[pairs] -= steps * _harmless(problem, values, effect, overlap[free])
 
 
 def return_permits(problem: Problem, values: Floats, permits: Integers) -> None:

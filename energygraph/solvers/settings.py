@@ -1,6 +1,7 @@
 """What a user may ask of a solve."""
 
 import math
+import re
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
@@ -9,6 +10,13 @@ from typing import Any, Literal
 
 from energygraph.arguments import check_count
 from energygraph.errors import InputError, UnknownFieldError, did_you_mean
+
+#: The options of HiGHS, CBC, SCIP, Gurobi, CPLEX and Xpress that are amounts of the objective, as bare letters.
+_MONEY_OPTIONS = {
+    *("mipabsgap", "objectivebound", "objectivetarget", "allowablegap", "allow", "cutoff", "increment"),
+    *("limitsabsgap", "limitsprimal", "limitsdual", "mipgapabs", "bestobjstop", "bestbdstop"),
+    *("miptolerancesabsmipgap", "miptolerancesuppercutoff", "mipabsstop", "mipabscutoff"),
+}
 
 
 @dataclass(frozen=True)
@@ -24,6 +32,8 @@ class Settings:
     approximation_tolerance: float = 1e-6
     plain: bool = False
     log: bool = False
+    #: Whether this is the second attempt, after an answer failed its check.
+    careful: bool = field(default=False, repr=False)
     #: When the time limit runs out, on the monotonic clock.
     deadline: float = field(default=math.inf, repr=False)
 
@@ -54,12 +64,30 @@ class Settings:
         """These settings with the clock running, so that all the solves of one window share the time limit."""
         return replace(self, deadline=time.monotonic() + (self.time_limit or math.inf))
 
+    def for_highs(self) -> "Settings":
+        """For the LPs that HiGHS solves besides the user's problem, which the user's options are not meant for."""
+        return replace(self, solver="highs", options=None)
+
+    def for_diagnosis(self) -> "Settings":
+        return Settings(threads=self.threads, time_limit=120, mip_gap=0.01).started()
+
+    def in_money_unit(self, unit: float) -> "Settings":
+        """For a problem whose costs were divided by ``unit``."""
+        if not self.options:
+            return self
+        amounts = {name for name, value in self.options.items() if isinstance(value, Real) and _is_money(name)}
+        return replace(self, options={**self.options, **{name: self.options[name] / unit for name in amounts}})
+
     def unhurried(self) -> "Settings":
         return replace(self, deadline=math.inf)
 
     @property
     def seconds_left(self) -> float:
         return max(self.deadline - time.monotonic(), 0.0)
+
+
+def _is_money(option: Any) -> bool:
+    return re.sub(r"[^a-z]", "", str(option).lower()) in _MONEY_OPTIONS
 
 
 def _is_within(value: Any, low: float, high: float) -> bool:

@@ -118,6 +118,11 @@ class ArrayConstraint(_Lazy, IndexedConstraint):
     def row(self, index: Any) -> int:
         return self.first_row + self.grid.index(index)
 
+    def __setitem__(self, index: Any, value: Any) -> Any:
+        if index in self and index not in self._data:
+            self._make(index)  # Pyomo deletes an entry that is set to Skip only if it exists
+        return super().__setitem__(index, value)
+
     def is_as_made(self, index: Any) -> bool:
         return self._data[index].expr is self._as_made.get(index)
 

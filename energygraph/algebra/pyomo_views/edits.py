@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr.visitor import identify_variables
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
@@ -17,7 +17,11 @@ from energygraph.algebra.pyomo_views.link import Link
 from energygraph.errors import InputError
 from energygraph.graph.values import LARGEST
 
-_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+#: What we read, and what states nothing by itself.
+_UNDERSTOOD = (
+    *(pyo.Block, pyo.Constraint, pyo.Objective, pyo.SOSConstraint, pyo.Suffix, pyo.Var, pyo.Expression, pyo.Param),
+    *(pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.BooleanVar, pyo.BuildAction, pyo.BuildCheck, pyo.ExternalFunction),
+)
 
 
 class Edits:
@@ -35,6 +39,11 @@ class Edits:
         self.dropped = np.zeros(len(self._base.row_lower), dtype=bool)
         #: What ``problem`` leaves out, since it is not linear.
         self.not_linear: list[str] = []
+        #: Those of them that no solver can be handed.
+        self.unsupported: list[str] = []
+        #: The others: constraints that are not linear, and special ordered sets.
+        self.curved_rows: list[Any] = []
+        self.ordered_sets: list[Any] = []
         #: The columns that those parts mention.
         self.curved_columns: list[int] = []
         #: Text that tells these edits from others, whatever the order of the columns.
@@ -79,8 +88,7 @@ class Edits:
     def _read_components(self) -> None:
         active = list(self.model.component_objects(active=True, descend_into=True))
         for component in active:
-            if isinstance(component, ActiveComponent) and component.ctype not in _UNDERSTOOD:
-                self.not_linear.append(f"the {component.ctype.__name__} {component.name}")
+            self._read_special(component)
         live, built_in = {id(component) for component in active}, [*self.link.rows, *self.link.polynomials]
         for component in self.link.expressions:
             component.refuse_changes()
@@ -90,11 +98,32 @@ class Edits:
             changed = any(not (row.active and component.is_as_made(at)) for at, row in component.touched.items())
             if changed or id(component) not in live or not component.is_lazy:
                 self.not_linear.append(f"the change to {component.grid.family.name}")
+                replaced = self.link.program.polynomials[component.grid.family.name][1]
+                kept = [term for term in self._base.polynomials if not _is_in(term, replaced)]
+                self._base = replace(self._base, polynomials=kept)
+                for row in (row for row in component.values() if row.active and id(component) in live):
+                    self.curved_rows.append(row)
+                    self.curved_columns += map(self.column, identify_variables(row.body, include_fixed=False))
         for component in active:
             if component.ctype is pyo.Constraint and not component.is_reference() and not _is_in(component, built_in):
                 for row in (row for row in component.values() if row.active):
                     self.own_rows[self._row_count] = row
                     self._row_count += 1
+
+    def _read_special(self, component: Any) -> None:
+        name = f"the {component.ctype.__name__} {component.name}"
+        if component.ctype is pyo.SOSConstraint:
+            self.not_linear.append(name)
+            for group in (group for group in component.values() if group.active):
+                self.ordered_sets.append(group)
+                self.curved_columns += map(self.column, group.get_variables())
+        is_known = component.ctype in _UNDERSTOOD or component.ctype.__name__ in ("Port", "Connector")
+        if not is_known or (component.ctype is pyo.Suffix and component.local_name == "sosno"):
+            self._refuse(name)
+
+    def _refuse(self, name: str) -> None:
+        self.not_linear.append(name)
+        self.unsupported.append(name)
 
     def _read_rows(self, component: ArrayConstraint, is_live: bool) -> None:
         every = slice(component.first_row, component.first_row + len(component.grid))
@@ -116,6 +145,8 @@ class Edits:
             if form.is_linear():
                 entries += [(factor, number, column) for column, factor in terms]
                 bounds[number] = (lower - form.constant, upper - form.constant)
+            else:
+                self.curved_rows.append(row)
         return entries, bounds
 
     def _objective(self) -> tuple[float, list[tuple[int, float]], float]:
@@ -187,7 +218,7 @@ class Edits:
                 raise InputError(f"the variable {variable.name} is fixed at {variable.value}")
             return float(variable.value), float(variable.value), False
         if not (variable.is_integer() or variable.is_continuous()):
-            self.not_linear.append(f"the domain of {variable.name}")
+            self._refuse(f"the domain of {variable.name}")
         return *_limits(variable.lb, variable.ub, variable.name), bool(variable.is_integer())
 
     def _with_rows(self, problem: Problem, entries: list[Any], bounds: dict[int, tuple[float, float]]) -> Problem:

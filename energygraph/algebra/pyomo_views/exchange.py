@@ -1,4 +1,4 @@
-"""Passes a solution between arrays and a Pyomo model, in either direction."""
+"""Puts a solution into a Pyomo model, and reads the user's own components from it."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr.numeric_expr import SumExpression
 from pyomo.core.expr.visitor import identify_variables
+from pyomo.repn import generate_standard_repn
 
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import TIMELESS, Solution
@@ -27,22 +28,6 @@ def store(edits: Edits, solution: Solution) -> None:
             suffix.update((entry, float(reduced[edits.column(entry)])) for entry in (*every, *edits.own_variables))
     for variable in _made_variables(edits):
         variable.set_value(float(solution.values[edits.column(variable)]), skip_validation=True)
-
-
-def fetch_values(edits: Edits) -> Floats:
-    """What a Pyomo solver left in the variables. It leaves nothing in one that no row or cost mentions."""
-    values = np.clip(0.0, edits.problem.lower, edits.problem.upper)
-    for variable in _made_variables(edits):
-        if variable.value is not None and (variable.fixed or not variable.stale):
-            values[edits.column(variable)] = variable.value
-    return values
-
-
-def fetch_duals(edits: Edits, suffix: Any) -> Floats:
-    duals = np.zeros(len(edits.problem.row_lower))
-    for number, row in _every_row(edits):
-        duals[number] = edits.sense * suffix.get(row, 0.0)
-    return duals
 
 
 def imported(model: Any, name: str) -> Any:
@@ -76,16 +61,39 @@ def own_costs(edits: Edits, values: Floats) -> Floats:
     costs, columns = np.zeros(len(edits.link.program.time) + 1), np.flatnonzero(extra)
     np.add.at(costs, problem.step[columns], extra[columns] * values[columns])
     costs[TIMELESS] += edits.sense * problem.offset - base.offset
-    for term in _addends(edits.curved_objective):
+    if edits.link.program.time.kept_stop < edits.link.program.time.stop:
+        for step, amount in _fixed_costs(edits):
+            costs[[step, TIMELESS]] += [amount, -amount]
+    for term in addends(edits.curved_objective):
         steps = map(edits.step, identify_variables(term, include_fixed=False))
         costs[max(steps, default=TIMELESS)] += pyo.value(term)
     return costs
 
 
-def _addends(expression: Any) -> Iterator[Any]:
+def _fixed_costs(edits: Edits) -> list[tuple[int, float]]:
+    """Step and amount of the user's linear costs on fixed variables, of which Pyomo makes constants."""
+    stand_in = pyo.Var()
+    stand_in.construct()
+
+    def read() -> Any:
+        fixed = [item for item in identify_variables(edits.objective.expr) if item.fixed and edits.step(item) >= 0]
+        try:
+            for variable in fixed:
+                variable.unfix()
+            return generate_standard_repn(edits.objective.expr, quadratic=False)
+        finally:
+            for variable in fixed:
+                variable.fixed = True
+
+    form = edits.link.with_costs_as(stand_in, read)
+    terms = zip(form.linear_vars, form.linear_coefs, strict=True)
+    return [(edits.step(variable), factor * variable.value) for variable, factor in terms if variable.fixed]
+
+
+def addends(expression: Any) -> Iterator[Any]:
     if isinstance(expression, SumExpression):
         for argument in expression.args:
-            yield from _addends(argument)
+            yield from addends(argument)
     elif expression is not None:
         yield expression
 

@@ -2,7 +2,8 @@
 
 ``record.members`` has a row for each member of each quantity. Its ``values`` is a number if that never changes, else
 the name of a column of ``record.by_step`` or ``record.by_window``. Members with equal values share a column.
-``record.published`` says which result table a quantity belongs to; release 1.0 did not write it.
+``record.published`` says which result table a quantity belongs to; release 1.0 wrote neither it nor the
+check's figures in ``record.windows``.
 """
 
 from collections.abc import Iterator, Sequence
@@ -35,6 +36,7 @@ _HEADERS = {
     WARNINGS: ["window", "text"],
     MEMBERS: ["quantity", "by", "values"],
 }
+_CHECKS = ["violation", "duality_gap"]
 _PUBLISHED_HEADER = ["quantity", "table"]
 _NO_MEMBERS = "empty"
 
@@ -61,13 +63,18 @@ def record_sheets(record: Record) -> dict[str, Sheet]:
     columns, outcomes = {by: _Columns() for by in BY}, record.outcomes
     rows: dict[str, list[list[Any]]] = {
         NODES: [[Text(label), kind] for label, kind in record.kinds.items()],
-        WINDOWS: [[getattr(outcome, name) for name in _HEADERS[WINDOWS]] for outcome in outcomes],
+        WINDOWS: [[getattr(outcome, name) for name in (*_HEADERS[WINDOWS], *_CHECKS)] for outcome in outcomes],
         WARNINGS: [[number, Text(text)] for number, outcome in enumerate(outcomes) for text in outcome.warnings],
         MEMBERS: list(_member_rows(record, columns)),
         PUBLISHED: [[Text(name), table] for name, table in record.published.items()],
     }
     keys = [f"key.{number + 1}" for number in range(max(map(len, rows[MEMBERS])) - len(_HEADERS[MEMBERS]))]
-    headers = {**_HEADERS, MEMBERS: _HEADERS[MEMBERS] + keys, PUBLISHED: _PUBLISHED_HEADER}
+    headers = {
+        **_HEADERS,
+        MEMBERS: _HEADERS[MEMBERS] + keys,
+        WINDOWS: _HEADERS[WINDOWS] + _CHECKS,
+        PUBLISHED: _PUBLISHED_HEADER,
+    }
     return {
         **{name: Sheet(headers[name], content, len(content)) for name, content in rows.items()},
         BY["step"]: columns["step"].sheet(TIME, stamp_cells(record.time.starts)),
@@ -133,6 +140,9 @@ def _outcomes(windows: CellTable, warnings: CellTable) -> list[Outcome]:
         Outcome(int(start), int(stop), gap=gap, approximation_error=error, pricing=pricing or None)
         for (start, stop, gap, error), pricing in zip(numbers, windows.text("pricing"), strict=True)
     ]
+    for name in filter(windows.find, _CHECKS):
+        for outcome, value in zip(outcomes, windows.numbers(name, blank=np.nan).tolist(), strict=True):
+            setattr(outcome, name, None if np.isnan(value) else value)
     for position, (number, text) in enumerate(zip(warnings.numbers("window"), warnings.text("text"), strict=True)):
         if number not in range(len(outcomes)):
             raise warnings.error(f"there is no window {number:g}", position=position, column="window")

@@ -24,6 +24,10 @@ _LIMITS = {
     Status.kSolutionLimit: "a limit on its search",
     Status.kObjectiveTarget: "the objective target",
 }
+_CAREFUL = {
+    **{f"{kind}_feasibility_tolerance": 1e-9 for kind in ("primal", "dual", "mip")},
+    **{"solver": "choose", "run_crossover": "on"},
+}
 _CALLBACKS = ("kCallbackSimplexInterrupt", "kCallbackIpmInterrupt", "kCallbackMipInterrupt")
 #: An LP with fewer entries is done before anyone could press Ctrl-C, and is quicker without the callback.
 _QUICK = 100_000
@@ -41,6 +45,7 @@ class Highs:
         self.problem: Problem | None = None
         chosen = {"output_flag": settings.log, "small_matrix_value": 1e-12, **tuning}
         chosen |= {"mip_rel_gap": settings.mip_gap, "threads": settings.threads, **(settings.options or {})}
+        chosen |= _CAREFUL if settings.careful else {}
         for name, value in chosen.items():
             if value is not None:
                 self._set(name, value)

@@ -24,7 +24,7 @@ class LinearSolver:
         self._highs: Highs | None = None
 
     def solve(self, problem: Problem, settings: Settings) -> Solution:
-        if settings.plain:
+        if settings.plain or settings.careful:
             return Highs(settings).solve(problem)
         if problem.matrix.nnz < _TINY:
             return self._whole(problem, settings)

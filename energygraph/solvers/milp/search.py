@@ -49,8 +49,6 @@ def solve_integer(problem: Problem, settings: Settings) -> Solution:
         solution = Solution(plan, bound=bound)
     else:
         solution = _full_search(problem, plan, bound, settings)
-    if settings.pricing == "relaxed" and relaxed.duals is not None:
-        solution.duals, solution.pricing = relaxed.duals, "relaxed"
     return solution
 
 
@@ -61,7 +59,7 @@ def solve_relaxation(problem: Problem, settings: Settings) -> Solution:
 
 def _is_ours_to_tune(problem: Problem, settings: Settings) -> bool:
     """A user who sets HiGHS's options, such as a tolerance or a limit on nodes, means them for the whole search."""
-    return not settings.plain and not settings.options and problem.matrix.nnz >= _FEWEST_ENTRIES
+    return not (settings.plain or settings.careful or settings.options) and problem.matrix.nnz >= _FEWEST_ENTRIES
 
 
 def _dearest_within(gap: float, bound: float) -> float:

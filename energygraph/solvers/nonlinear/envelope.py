@@ -1,6 +1,5 @@
 """Straight lines on both sides of each curve. They enclose it, so no plan can cost less than their optimum."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -152,9 +151,4 @@ def with_rows(problem: Problem, lower: Floats, entries: list[Entries], upper: An
     rows, columns, factors = map(np.concatenate, zip(*(np.broadcast_arrays(*part) for part in entries), strict=True))
     added = sparse.csr_array((factors.astype(float), (rows, columns)), shape=(len(lower), len(problem.cost)))
     added.eliminate_zeros()
-    return replace(
-        problem,
-        matrix=sparse.csr_array(sparse.vstack([problem.matrix, added], format="csr")),
-        row_lower=np.append(problem.row_lower, lower),
-        row_upper=np.append(problem.row_upper, lower if upper is None else np.full(len(lower), upper)),
-    )
+    return problem.with_rows(added, lower, lower if upper is None else np.full(len(lower), upper))

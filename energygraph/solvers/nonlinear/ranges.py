@@ -6,11 +6,11 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Problem
+from energygraph.solvers.bound_tightening import propagate
 from energygraph.solvers.nonlinear.curves import UnivariateTerms, curves_of
 from energygraph.solvers.nonlinear.powers import LARGEST
 
 _PASSES = 12
-_ROUNDING = 1e-15
 
 
 def argument_ranges(problem: Problem, curves: UnivariateTerms) -> tuple[Floats, Floats]:
@@ -20,7 +20,7 @@ def argument_ranges(problem: Problem, curves: UnivariateTerms) -> tuple[Floats, 
     for _ in range(_PASSES):
         known = np.isfinite(lower).sum() + np.isfinite(upper).sum()
         for _ in range(3):
-            _through_rows(problem, lower, upper)
+            propagate(problem, lower, upper)
         _through_curves(curves, lower, upper)
         if known == np.isfinite(lower).sum() + np.isfinite(upper).sum():
             break
@@ -49,21 +49,6 @@ def result_ranges(curves: UnivariateTerms, lower: Floats, upper: Floats) -> tupl
     least, most = np.where(trend < 0, -np.inf, values.min(axis=0)), np.where(trend > 0, np.inf, values.max(axis=0))
     least, most = curves.total(least), curves.total(most)
     return np.where(abs(least) < LARGEST, least, -np.inf), np.where(abs(most) < LARGEST, most, np.inf)
-
-
-def _through_rows(problem: Problem, lower: Floats, upper: Floats) -> None:
-    """Each term of a row can be no more than what its bound leaves when all others are at their least."""
-    matrix, count = problem.matrix, len(problem.row_lower)
-    rows, columns = np.repeat(np.arange(count), np.diff(matrix.indptr)), matrix.indices
-    for factors, bound in ((matrix.data, problem.row_upper), (-matrix.data, -problem.row_lower)):
-        least = factors * np.where(factors > 0, lower[columns], upper[columns])
-        is_open = np.isinf(least)
-        least[is_open] = 0
-        room = bound - np.bincount(rows, least, count) + _ROUNDING * np.bincount(rows, abs(least), count)
-        limit = (room[rows] + least) / factors
-        usable = (np.bincount(rows, is_open, count)[rows] == is_open) & (abs(limit) < LARGEST)
-        np.minimum.at(upper, columns[usable & (factors > 0)], limit[usable & (factors > 0)])
-        np.maximum.at(lower, columns[usable & (factors < 0)], limit[usable & (factors < 0)])
 
 
 def _through_curves(curves: UnivariateTerms, lower: Floats, upper: Floats) -> None:

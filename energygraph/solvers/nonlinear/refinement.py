@@ -109,7 +109,7 @@ class Refinement:
 
     def _needs_limit(self, curves: Mask) -> str:
         return (
-            f"HiGHS needs an upper limit below {_WIDEST:g} on the variable of {self.curves.name(curves)}: "
+            f"HiGHS needs a realistic upper limit on the variable of {self.curves.name(curves)}: "
             f"give a nominal_capacity or an Investment with a maximum, or {NEEDS_SCIP}"
         )
 

@@ -1,36 +1,110 @@
-"""Chooses among equally valid duals.
+"""Chooses among equally valid duals, so that a price is the cost of one more unit.
 
-Where every column of a row is at a bound, any price between what one unit less would save and
-what one more would cost is optimal. Solvers pick one by chance, and a price is defined as the cost of one more.
+Where every column of a row is at a bound, any dual between what one unit less would save and what one more would cost
+is optimal. We take the duals of one more LP: that of a small rise in all priced rows at once. If some duals give every
+row its highest price, it finds those; otherwise the rises are the weights. A row that cannot rise has no such cost, and
+gets the valid dual nearest to 0.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
+from scipy import sparse
 
-from energygraph.algebra.linear import Floats
-from energygraph.algebra.problem import Problem
+from energygraph.algebra.linear import Floats, Integers, Mask
+from energygraph.algebra.problem import Problem, Solution
+from energygraph.errors import InfeasibleError
+from energygraph.solvers.lp.method_choice import LinearSolver
+from energygraph.solvers.presolve.reduction import cut, submatrix
+from energygraph.solvers.prices.tied_rows import connected_to, undetermined_rows
+from energygraph.solvers.settings import Settings
+from energygraph.solvers.verification import TOLERANCE, Check
 
-_AT_BOUND = 1e-9
+_NO_COST = 1e-9
 
 
-def raise_duals(problem: Problem, values: Floats, duals: Floats, rows: range) -> None:
-    """Raise the duals of these equations as far as they stay optimal while all others, and the integers, stay."""
-    can_fall = (values > problem.lower + _AT_BOUND) & ~problem.integer
-    can_rise = (values < problem.upper - _AT_BOUND) & ~problem.integer
-    matrix, numbers = problem.matrix, np.arange(rows.start, rows.stop)
-    numbers = numbers[(np.diff(matrix.indptr)[numbers] > 0) & (problem.row_lower == problem.row_upper)[numbers]]
-    if not len(numbers):
-        return
-    first, last = matrix.indptr[[numbers[0], numbers[-1] + 1]]
-    is_marginal = (can_fall & can_rise)[matrix.indices[first:last]]
-    tied = numbers[~np.logical_or.reduceat(is_marginal, matrix.indptr[numbers] - first)]
-    if not len(tied):
-        return
-    block = matrix[tied]
-    columns, factors = block.indices, block.data
-    supplies = np.where(factors > 0, can_rise[columns], (factors < 0) & can_fall[columns])
-    offers, factors = columns[supplies], factors[supplies]
-    room = np.full(len(columns), np.inf)
-    # A column that could supply several of the rows shares its reduced cost among them.
-    room[supplies] = problem.reduced_costs(duals)[offers] / factors / np.bincount(offers)[offers]
-    rise = np.minimum.reduceat(room, block.indptr[:-1])
-    duals[tied] += np.where(np.isfinite(rise), rise.clip(min=0), 0)
+def marginal_duals(check: Check, priced: Integers, rises: Callable[[], Floats], settings: Settings) -> Floats:
+    """``rises`` gives a positive amount for each of the ``priced`` rows."""
+    duals = check.valid_duals.copy()
+    seeds = _without_free_supply(check, priced)
+    if not len(seeds):
+        return duals
+    tied = undetermined_rows(check)
+    if not tied[seeds].any():
+        return duals
+    rows = connected_to(check.problem.matrix, tied, _movable(check), seeds[tied[seeds]])
+    rise = np.zeros(len(duals))
+    rise[priced] = rises()
+    duals[rows] = _duals_of_rise(_moves_from(check, rows), rise[rows], settings)
+    return duals
+
+
+def _movable(check: Check) -> Mask:
+    return ~(check.columns.at_lower & check.columns.at_upper)
+
+
+def _without_free_supply(check: Check, priced: Integers) -> Integers:
+    """The others are at their highest already: a column of their own could add to them at no reduced cost."""
+    matrix, (at_lower, at_upper) = check.problem.matrix, check.columns
+    is_active = check.rows.at_lower | check.rows.at_upper
+    priced = priced[is_active[priced]]
+    alone = np.bincount(matrix.indices[np.repeat(is_active, np.diff(matrix.indptr))], minlength=len(at_lower)) == 1
+    free, block = alone & (abs(check.valid_reduced_costs) <= _NO_COST), matrix[priced]
+    block.data = (
+        free[block.indices] & ~np.where(block.data > 0, at_upper[block.indices], at_lower[block.indices])
+    ) + 0.0
+    return priced[block.sum(axis=1) == 0]
+
+
+def _moves_from(check: Check, rows: Mask) -> Problem:
+    """The LP of small moves from the plan, in these rows. The others act as prices."""
+    problem, columns = check.problem, np.zeros(len(check.values), dtype=bool)
+    columns[problem.matrix[np.flatnonzero(rows)].indices] = True
+    columns &= _movable(check)
+    moves = cut(problem, submatrix(problem.matrix, rows, columns), rows, columns)
+    moves.cost = check.valid_reduced_costs[columns] + moves.matrix.T @ check.valid_duals[rows]
+    moves.lower, moves.upper = _cone(*(active[columns] for active in check.columns))
+    moves.row_lower, moves.row_upper = _cone(*(active[rows] for active in check.rows))
+    return replace(moves.relaxed(), offset=0.0)
+
+
+def _cone(at_lower: Mask, at_upper: Mask) -> tuple[Floats, Floats]:
+    return np.where(at_lower, 0.0, -np.inf), np.where(at_upper, 0.0, np.inf)
+
+
+def _duals_of_rise(moves: Problem, wanted: Floats, settings: Settings) -> Floats:
+    rise = wanted.copy()
+    try:
+        return _solved(_raised(moves, rise), settings)[1]
+    except InfeasibleError:
+        while (short := _shortfall(_raised(moves, rise), rise, settings) > TOLERANCE * rise).any():
+            rise[short] = 0
+    raised = _raised(moves, rise)
+    # Among the duals of that LP, a free column within these bounds asks for the least weighted size.
+    stuck, check = np.flatnonzero(wanted != rise), Check(raised, *_solved(raised, settings))
+    nearest = _with_slack(_moves_from(check, np.ones(len(rise), dtype=bool)), stuck, 0, -wanted[stuck], wanted[stuck])
+    return _solved(nearest, settings)[1]
+
+
+def _raised(moves: Problem, rise: Floats) -> Problem:
+    return replace(moves, row_lower=moves.row_lower + rise, row_upper=moves.row_upper + rise)
+
+
+def _shortfall(raised: Problem, rise: Floats, settings: Settings) -> Floats:
+    rows, shortfall = np.flatnonzero(rise), np.zeros(len(rise))
+    elastic = _with_slack(raised.without_costs(), rows, 1 / rise[rows] ** 2 * rise.max() ** 2, 0, rise[rows])
+    shortfall[rows] = _solved(elastic, settings)[0][len(raised.cost) :]
+    return shortfall
+
+
+def _with_slack(problem: Problem, rows: Integers, cost: object, lower: object, upper: Floats) -> Problem:
+    shape = (len(problem.row_lower), len(rows))
+    entries = sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape=shape)
+    return problem.with_columns(entries, cost=cost, step=problem.row_steps()[rows], lower=lower, upper=upper)
+
+
+def _solved(problem: Problem, settings: Settings) -> tuple[Floats, Floats]:
+    solution: Solution = LinearSolver().solve(problem, settings)
+    assert solution.duals is not None
+    return solution.values, solution.duals
