@@ -132,6 +132,8 @@ class Solution:
     duals: Floats | None = None
     #: No plan costs less than this. None if the values are proven optimal.
     bound: float | None = None
+    #: The optimum without integers, if the search had to find it.
+    relaxation: "Solution | None" = None
     #: Where the duals come from: "lp", "fixed" or "relaxed".
     pricing: str | None = None
     #: Most by which the objective may be off because non-linear terms were approximated.

@@ -146,7 +146,8 @@ class Attempt:
     def _checked_relaxation(self) -> Check:
         problem, settings = self.problem.relaxed(), self._own
         for careful in (False, True):
-            relaxed = solve_relaxation(problem, replace(settings, careful=careful))
+            known = None if careful else self.solution.relaxation
+            relaxed = known or solve_relaxation(problem, replace(settings, careful=careful))
             snap_to_bounds(problem, relaxed.values)
             if (check := Check(problem, relaxed.values, relaxed.duals)).passes:
                 return check

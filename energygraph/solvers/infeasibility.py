@@ -20,7 +20,7 @@ from energygraph.solvers.verification import TOLERANCE, Check
 
 _NEGLIGIBLE = 1e-7
 #: A conflict of this relative size is rounding, in the input or in the steps that a window was handed.
-_ROUNDING = TOLERANCE / 10
+_ROUNDING = TOLERANCE / 2
 
 
 def uncrossed(problem: Problem) -> Problem:

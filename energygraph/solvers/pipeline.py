@@ -50,6 +50,8 @@ class Solver:
         raise InfeasibleError(str(conflict))
 
     def _scaling(self, stated: StatedProblem) -> Scaling:
+        if self.needs_pyomo or self.settings.plain or not stated.is_linear or stated.problem.integer.any():
+            return Scaling.of(stated)  # without a warm start, no window depends on which ones were solved before it
         if self._last is None or not stated.problem.has_matrix_of(self._last[0]):
             self._last = stated.problem, Scaling.of(stated)
         return self._last[1]

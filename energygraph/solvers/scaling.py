@@ -20,7 +20,7 @@ from energygraph.solvers.stated_problem import StatedProblem
 #: Powers of two: the size that is aimed at, and the sizes that are left as they are.
 _VALUE, _GOOD_VALUES = 6, (0, 12)
 _COST, _GOOD_COSTS = 5, (-1, 12)
-_GOOD_ENTRY = 7
+_GOOD_ENTRY, _GOOD_SPREAD = 7, (-14, 14)
 #: Most of the bounds may be loose, but so many powers of two below them a forced amount may as well be noise.
 _MOST_LOOSE = 17
 #: Where the largest value and cost of a plan are put when it is solved again, and what no cost may exceed.
@@ -104,7 +104,7 @@ class Scaling:
         known = costs[np.isfinite(costs)] if np.isfinite(costs).any() else unshifted[np.isfinite(unshifted)]
         cost = float(np.median(known)) if len(known) else _COST
         # Where nothing has a size, the costs tell the unit; failing that, the other components do.
-        by_cost = _shift(cost - graph.quantiles(np.arange(graph.size), unshifted, 0.5), (-6, 6), 0)
+        by_cost = _shift(cost - graph.quantiles(np.arange(graph.size), unshifted, 0.5), _GOOD_SPREAD, 0)
         usual = np.median(shifts[~np.isnan(shifts)]).round() if not np.isnan(shifts).all() else 0.0
         shifts = np.where(np.isnan(shifts), np.where(np.isnan(by_cost), usual, by_cost), shifts)
         units = np.where(graph.is_integer, 0, units + shifts[graph.component])

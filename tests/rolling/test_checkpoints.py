@@ -236,7 +236,7 @@ def test_a_change_in_a_users_class_is_noticed(tmp_path, solved_windows, build):
 
 def test_a_window_with_a_gap_is_told_when_the_settings_ask_for_less(tmp_path, monkeypatch):
     original = Solver.solve
-    monkeypatch.setattr(Solver, "solve", lambda *given: replace(original(*given), bound=-1e3))
+    monkeypatch.setattr(Solver, "solve", lambda *given: replace(original(*given), bound=-1e3, gap=0.5))
     small().solve(checkpoint=tmp_path, time_limit=5)
     assert small().solve(checkpoint=tmp_path, time_limit=5, threads=1).warnings == small().solve().warnings
     with pytest.warns(eg.EnergyGraphWarning, match="other solver settings, with a gap above mip_gap"):

@@ -92,6 +92,9 @@ class ScaledModel:
 
     def _add_ordered_sets(self) -> None:
         groups = [group for group in self._edits.ordered_sets if group.num_variables()]
+        if not groups:  # GLPK cannot read even an empty section of them
+            self.model.ordered = pyo.Block(pyo.Any)
+            return
         self.model.ordered = pyo.SOSConstraint(range(len(groups)), rule=lambda *_: [self._x[0]], sos=1)
         for group, copy in zip(groups, self.model.ordered.values(), strict=True):
             variables, weights = zip(*group.get_items(), strict=True)

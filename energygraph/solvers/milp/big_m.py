@@ -50,7 +50,7 @@ class BigMSearch:
         bound = self._explore(problem, -math.inf)
         if self._best is None:
             raise InfeasibleError
-        return replace(self._best, duals=None, bound=min(bound, self._cost))
+        return replace(self._best, duals=None, relaxation=None, bound=min(bound, self._cost))
 
     def _explore(self, problem: Problem, bound: float) -> float:
         """Keeps the best plan of this branch if it is the best so far, and gives what none in it can beat."""
@@ -124,7 +124,7 @@ class BigMSearch:
             columns &= kind & np.isfinite(problem.lower)
             with suppress(UnboundedError):
                 if columns.any():
-                    values = LinearSolver().solve(replace(relaxed, cost=-1.0 * columns), self._settings).values
+                    values = LinearSolver().solve(replace(relaxed, cost=-columns.astype(float)), self._settings).values
                     room = (values - problem.lower)[columns].sum() * (1 + _MARGIN) + _MARGIN
                     problem.upper[columns] = np.minimum(problem.upper, problem.lower + room)[columns]
                     problem = with_implied_bounds(problem)

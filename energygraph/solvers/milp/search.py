@@ -49,7 +49,7 @@ def solve_integer(problem: Problem, settings: Settings) -> Solution:
         solution = Solution(plan, bound=bound)
     else:
         solution = _full_search(problem, plan, bound, settings)
-    return solution
+    return replace(solution, relaxation=relaxed)
 
 
 def solve_relaxation(problem: Problem, settings: Settings) -> Solution:

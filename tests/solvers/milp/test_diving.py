@@ -95,16 +95,14 @@ def test_a_fleet_needs_no_search_as_the_limits_stand(monkeypatch):
 
 
 @pytest.mark.parametrize("gap", [0.05, 0.01])
-def test_relaxed_prices_come_from_the_first_solve(runs, gap):
-    solve(with_backup(), mip_gap=gap, pricing=None)
-    without_prices = len(runs)
+def test_relaxed_prices_come_from_the_first_solve(runs, gap, monkeypatch):
+    monkeypatch.setattr("energygraph.solvers.attempt.solve_relaxation", lambda *_: pytest.fail("solved it again"))
     results = solve(with_backup(), mip_gap=gap, pricing="relaxed")
     assert (results.objective, results.pricing, results.prices["el"].tolist()) == (
         approx(2100),
         "relaxed",
         approx([25]),
     )
-    assert len(runs) == 2 * without_prices
 
 
 def test_only_the_search_can_tell_that_no_schedule_works(runs):
