@@ -40,7 +40,7 @@ def calendar_of(time: TimeAxis, per: str) -> Calendar:
     edges = np.asarray((starts - time.starts[0]) / HOUR, dtype=float)
     inside = edges.clip(0, length)
     touched = np.flatnonzero(np.diff(inside) > 0)
-    names = [(name,) for name in clock[touched].strftime(pattern)]
+    names: list[tuple[str, ...]] = [(name,) for name in clock[touched].strftime(pattern)]
     return Calendar(names, np.append(inside[touched], length), np.diff(inside)[touched] / np.diff(edges)[touched])
 
 

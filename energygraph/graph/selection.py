@@ -146,7 +146,8 @@ def _nodes(system: "Snapshot", name: str) -> list[Any]:
 
 
 def _labels(system: "Snapshot", name: str) -> list[str]:
-    return [*filter(None, [_label_in(system, name)]), *_carried(system, name)]
+    label = _label_in(system, name)
+    return [*([label] if label else []), *_carried(system, name)]
 
 
 def _label_in(system: "Snapshot", name: str) -> str | None:

@@ -17,6 +17,7 @@ from energygraph.results.frames import FLOW_LEVELS
 from energygraph.results.node_keys import ResultFrame, ResultSeries
 from energygraph.results.plan_warnings import plan_warnings
 from energygraph.results.record import DEVIATIONS, DUAL, LUMP_COSTS, SETTLED_COSTS, STEP_COSTS, Record
+from energygraph.results.rules import rule_table
 
 
 class Results:
@@ -183,6 +184,14 @@ class Results:
         if by not in ("node", "flow"):
             raise InputError(f"by must be 'node' or 'flow', not {by!r}")
         return ResultFrame(statistics.by_node(self._record) if by == "node" else statistics.by_flow(self._record))
+
+    def rule(self, label: Any) -> pd.DataFrame:
+        """By step or period, what a :class:`FlowLimit`, :class:`CapacityLimit` or :class:`PeakCharge` came to.
+
+        ``value`` is the sum or the peak. Where they apply, there are its ``share``, the amount by which a bound was
+        ``missed``, and the ``shadow_price``: the money saved if the bounds were one unit of energy or capacity higher.
+        """
+        return rule_table(self._record, label_of(label))
 
     def details(self, *labels: Any) -> pd.DataFrame:
         """By step, all that the blocks name for one node (``details(label)``) or flow (``details(source, target)``).

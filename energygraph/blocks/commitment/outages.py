@@ -19,7 +19,7 @@ def must_run(flows: Members, time: Window) -> tuple[Floats, Floats]:
     if not flows.where(always_ends_uptime):
         return flows.part("commitment").must_run.round(), np.zeros((len(flows), 1))
     duty = flows.each(lambda flow: _duty(flow, time.run))
-    return (duty > 0) * 1.0, (duty == _RESUMED) * 1.0
+    return (duty > 0).astype(float), (duty == _RESUMED).astype(float)
 
 
 def latest_outage(flows: Members) -> Integers:

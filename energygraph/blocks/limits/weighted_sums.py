@@ -39,4 +39,5 @@ def bounds_of(limit: Any, side: tuple[str, ...]) -> tuple[Any, Any]:
 def split_share(is_share: Any, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
     """The multiple of the other sum that moves to the left side, and the bounds that are then left."""
     share = np.where(is_share, np.where(np.isfinite(lower), lower, np.where(np.isfinite(upper), upper, 0)), 0)
-    return share, *(np.where(is_share & np.isfinite(bound), 0.0, bound) for bound in (lower, upper))
+    least, most = (np.where(is_share & np.isfinite(bound), 0.0, bound) for bound in (lower, upper))
+    return share, least, most
