@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from energygraph.blocks.block import Block
-from energygraph.blocks.commitment import status_and_minimum_times
+from energygraph.blocks.commitment import maintenance, status_and_minimum_times
 from energygraph.blocks.conversion import extraction_turbine, part_load, polynomials, transformers
 from energygraph.blocks.demand_response import diw, dlr, ier, interval, load, tud
 from energygraph.blocks.flows import (
@@ -16,6 +16,7 @@ from energygraph.blocks.flows import (
     ramp_costs,
     ramp_frequency,
     ramp_limits,
+    step_ramps,
 )
 from energygraph.blocks.limits import capacity_limits, cardinality, emissions_and_budgets, flow_limits, peak_charges
 from energygraph.blocks.members import Members
@@ -55,6 +56,8 @@ CLAIMS = [
     Claim("reserves", Reserve, bids_and_requirements.build),
     Claim("headroom", Flow, operating_range.build),
     Claim("gradients", Flow, ramp_limits.build, ramp_limits.FIELDS),
+    Claim("step_ramps", Flow, step_ramps.build, ("step_ramps",)),
+    Claim("maintenance", Flow, maintenance.build, ("maintenance",)),
     Claim("ramping", Flow, ramp_frequency.build, ("ramp_frequency",)),
     Claim("gradients", Flow, ramp_costs.build, ramp_costs.FIELDS),
     Claim("cost_curves", Flow, cost_curves.build, ("cost_curve",)),

@@ -11,7 +11,7 @@ from energygraph.graph.flow import Flow, MadeFlow, TwoWayFlow, power_at
 from energygraph.graph.investment import Capacity, largest
 from energygraph.graph.nodes import Bus, Edges, Node, NodeName
 from energygraph.graph.part import Fault
-from energygraph.graph.values import Efficiencies, Limits, Number, Numbers
+from energygraph.graph.values import Amounts, Efficiencies, Limits, Number, Numbers, OptionalLimit
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
@@ -58,13 +58,23 @@ class Line(Connection):
     :param reverse_maximum: The same from target to source; ``maximum`` if not given.
     :param reactance: In any unit common to all lines; negative for a series capacitor. Without it the line is freely
         controllable. It does not count in steps in which the line can carry nothing either way.
+    :param phase_shift: The angle that a phase-shifting transformer adds to reactance times power, in the unit of that
+        product. With it the ``reactance`` may be 0.
+    :param phase_shift_range: How far the optimiser may move the phase shift either way, in each step.
+    :param maximum_angle: Most difference between the voltage angles of its ends, in the same unit.
     """
 
     reactance: Number | None = None
+    phase_shift: Numbers | None = None
+    phase_shift_range: Amounts = 0
+    maximum_angle: OptionalLimit | None = None
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         yield from super().faults(system)
-        yield Fault(self.reactance == 0, "reactance is 0; join the two buses, or leave it out for a controllable line")
+        joined = self.reactance == 0 and self.phase_shift is None
+        yield Fault(joined, "reactance is 0; join the two buses, or leave it out for a controllable line")
+        for name in filter(self.is_given, ("phase_shift", "phase_shift_range", "maximum_angle")):
+            yield Fault(self.reactance is None, f"{name} needs a reactance")
 
     def edges(self) -> Iterator[tuple[Any, Any, Flow]]:
         source, target = self._ends()
@@ -95,9 +105,10 @@ class Interconnector(Connection):
 
 def widest_angle(system: "Snapshot") -> float:
     """The most by which the voltage angles of two buses need differ, as reactance times power."""
-    lines = [node for node in system.nodes.values() if isinstance(node, Line) and node.reactance]
+    lines = [node for node in system.nodes.values() if isinstance(node, Line) and node.reactance is not None]
     total = 0.0
     for line in lines:
         share = max(np.max(1.0 if way is None else way) for way in (line.maximum, line.reverse_maximum))
-        total += abs(line.reactance or 0) * float(power_at(share, largest(line.nominal_capacity)))
+        total += float(power_at(abs(line.reactance or 0), power_at(share, largest(line.nominal_capacity))))
+        total += np.max(np.abs(0 if line.phase_shift is None else line.phase_shift) + line.phase_shift_range)
     return total

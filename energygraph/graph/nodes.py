@@ -10,7 +10,7 @@ from energygraph.errors import InputError
 from energygraph.graph.field_checks import EDGES, NODE
 from energygraph.graph.flow import Flow
 from energygraph.graph.part import Fault, Item
-from energygraph.graph.values import Amounts, Numbers, describe
+from energygraph.graph.values import Amounts, Number, Numbers, describe
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot
@@ -53,9 +53,11 @@ class Bus(Node):
     """A place where flows meet. The dual of its balance is the price there.
 
     :param balanced: If False, inputs need not equal outputs, and the bus has no price.
+    :param position: Its x and y on a map, such as longitude and latitude.
     """
 
     balanced: bool = True
+    position: tuple[Number, Number] | None = None
 
 
 class Source(Node):

@@ -97,8 +97,9 @@ class PiecewiseTransformer(Transformer):
         ]
         yield from faults
         if not any(np.any(fault.where) for fault in faults) and any(corners(self).values()):
-            relaxed = bool(flow.commitment and flow.commitment.relaxed)
-            yield Fault(relaxed, f"its curves need binaries, so {name} cannot have commitment.relaxed")
+            for option in ("relaxed", "unit_size"):
+                given = bool(flow.commitment and flow.commitment.is_given(option))
+                yield Fault(given, f"its curves need binaries, so {name} cannot have commitment.{option}")
             unbounded = largest(flow.nominal_capacity) == math.inf
             yield Fault(unbounded, f"its curves need binaries, so {name} needs a maximum on the Investment")
 

@@ -93,10 +93,13 @@ class Snapshot:
             return
         if part.delay and not isinstance(source := self.nodes[key[0]], Transformer):
             yield Fault(True, f"delay is for the output of a Transformer, not of {source.describe()}")
-        if part.fix is not None:  # run backwards, the losses of a plant or storage would be gains
+        if part.fix is not None or part.is_given("reverse_maximum"):  # run backwards, losses would be gains
             for node in (self.nodes[label] for label in key):
                 kind = next(base for base in type(node).__mro__ if base.__module__.startswith("energygraph."))
-                if kind not in (Bus, Sink, Source):
+                if part.fix is None:
+                    plain = kind in (Bus, Sink, Source, Transformer)
+                    yield Fault(not plain, f"reverse_maximum cannot be given on a flow of {node.describe()}")
+                elif kind not in (Bus, Sink, Source):
                     yield Fault(np.less(part.fix, 0), f"fix cannot be negative on a flow of {node.describe()}, but is")
 
     def describe(self, key: Key) -> str:

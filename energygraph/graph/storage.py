@@ -15,9 +15,11 @@ from energygraph.graph.rounding import ROUNDING, exceeds, is_neither_0_nor_1
 from energygraph.graph.values import (
     Amount,
     Amounts,
+    Depths,
     Efficiencies,
     Levels,
     Limit,
+    Number,
     Numbers,
     OptionalLimit,
     Positive,
@@ -36,10 +38,12 @@ class GenericStorage(Node):
 
     :param nominal_capacity: An energy, ``inf`` for no limit, or an :class:`Investment`.
     :param initial_storage_level: Content at the start, as a share of capacity. If None, the optimiser chooses it.
+    :param initial_content: Content at the start as an energy, in place of a level. It may lie outside the levels.
     :param balanced: The run ends with the content that it began with.
     :param min_storage_level: Least content, as a share of capacity. A series holds at the start of each step; its last
         value also holds at the end, unless it has N+1 values.
     :param max_storage_level: Most content, likewise.
+    :param overdraft: Share of capacity that is taken off the least level, so that the content can be negative.
     :param loss_rate: Share of the content lost per hour.
     :param fixed_losses_relative: Share of the capacity lost per hour.
     :param fixed_losses_absolute: Energy lost per hour, unless the storage has no capacity or is not built.
@@ -65,9 +69,11 @@ class GenericStorage(Node):
 
     nominal_capacity: Limit | Investment | None = None
     initial_storage_level: Share | None = None
+    initial_content: Number | None = None
     balanced: bool = True
     min_storage_level: Levels = 0
     max_storage_level: Levels = 1
+    overdraft: Depths = 0
     loss_rate: Shares = 0
     fixed_losses_relative: Shares = 0
     fixed_losses_absolute: Amounts = 0
@@ -95,6 +101,8 @@ class GenericStorage(Node):
         )
         if self.initial_storage_level is not None:
             low, high = np.ravel(self.min_storage_level)[0], np.ravel(self.max_storage_level)[0]
+            low -= np.ravel(self.overdraft)[0]
+            yield Fault(self.initial_content is not None, "initial_storage_level and initial_content are both given")
             inside = low - ROUNDING <= self.initial_storage_level <= high + ROUNDING
             yield Fault(not inside, f"initial_storage_level is outside the storage levels {low:g} to {high:g}")
         yield Fault(self.is_given("spill_costs") and self.natural_inflow is None, "spill_costs needs a natural_inflow")
@@ -114,6 +122,9 @@ class GenericStorage(Node):
             for name in ("initial_storage_level", "min_storage_level", "fixed_losses_relative", *INVEST_RELATIONS[:2]):
                 yield Fault(bool(np.any(getattr(self, name))), f"{name} needs a nominal_capacity that is finite")
         yield from self._relation_faults()
+
+    def _chooses_start(self) -> bool:
+        return self.initial_storage_level is None and self.initial_content is None
 
     def _relation_faults(self) -> Iterator[Fault]:
         inputs, outputs = list(self.inputs.values()), list(self.outputs.values())

@@ -1,7 +1,8 @@
 """Limits on a weighted sum of flows or of capacities, which may be a share of another such sum."""
 
+import dataclasses
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from energygraph.graph.calendar_periods import Per, calendar_of, length_fault
 from energygraph.graph.field_checks import by_period
 from energygraph.graph.investment import is_invested
+from energygraph.graph.nodes import NodeName
 from energygraph.graph.part import Fault, Item
 from energygraph.graph.rounding import exceeds, peak
 from energygraph.graph.selection import (
@@ -20,7 +22,8 @@ from energygraph.graph.selection import (
     selection_faults,
     weights_of,
 )
-from energygraph.graph.values import Amount, Numeric, SignedLimit, Varying
+from energygraph.graph.storage import GenericStorage
+from energygraph.graph.values import Amount, Numbers, Numeric, SignedLimit, Varying
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Key, Snapshot
@@ -40,17 +43,23 @@ class FlowLimit(Item):
     :param upper: The most, likewise.
     :param share_of: Other flows, given like ``flows``. The bounds are then shares of their sum.
     :param penalty: Cost per unit of energy by which a bound is missed. Without it the bounds must be met.
+    :param contents: ``{storage: weight}`` for contents at the end of each step, which the sum takes like a power.
     """
 
-    flows: FlowWeights
+    flows: FlowWeights = ()
     per: Per
     lower: Annotated[Varying, by_period(Numeric(series=True, negative_infinite=True))] = -math.inf
     upper: Annotated[Varying, by_period(Numeric(series=True, infinite=True))] = math.inf
     share_of: FlowWeights | None = None
     penalty: Amount | None = None
+    contents: Mapping[NodeName, Numbers] = dataclasses.field(default_factory=dict)
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         yield from _sum_faults(self, system, "flows", pick_flows)
+        for label in self.contents:
+            yield Fault(
+                not isinstance(system.nodes[label], GenericStorage), f"contents names {label!r}, which is no storage"
+            )
         bounds = {"lower": self.lower, "upper": self.upper}
         lengths = [length_fault(name, bound, system.time, self.per) for name, bound in bounds.items()]
         if any(fault.where for fault in lengths):
@@ -119,6 +128,7 @@ def bound_by_period(bound: Any, coverage: Any) -> Any:
 
 
 def _sum_faults(limit: FlowLimit | CapacityLimit, system: "Snapshot", field: str, picker: Picker) -> Iterator[Fault]:
-    yield from selection_faults(system, field, getattr(limit, field), picker)
+    if getattr(limit, field) or not getattr(limit, "contents", None):
+        yield from selection_faults(system, field, getattr(limit, field), picker)
     if limit.share_of is not None:
         yield from selection_faults(system, "share_of", limit.share_of, picker)

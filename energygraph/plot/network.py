@@ -37,6 +37,7 @@ def topology(
     :param system: It need not be complete or free of faults.
     :param results: Makes each edge as wide as the energy that it carried.
     :param positions: ``{node: (x, y)}``, or a table of x and y by label. Other nodes go near their neighbours.
+        The default is the ``position`` of each bus that has one.
     :param max_nodes: Beyond so many, alike nodes are drawn as one, with their count.
     :param ax: Where to draw. The default is a new figure of the size that the graph needs.
     """
@@ -46,6 +47,9 @@ def topology(
     graph = system.graph
     if not graph:
         raise InputError("the system has no nodes to draw")
+    if positions is None:
+        placed = ((label, getattr(node, "position", None)) for label, node in graph.nodes(data="node"))
+        positions = {label: position for label, position in placed if position is not None} or None
     pinned = {} if positions is None else _checked_positions(positions, graph)
     sketch = sketch_of(graph, None if results is None else _energies(results, graph), max_nodes, pinned)
     room = None if ax is None else (style.axes(ax).bbox.width, ax.bbox.height)

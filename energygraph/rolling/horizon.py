@@ -136,7 +136,7 @@ def _refuse_what_cannot_roll(system: Snapshot) -> None:
             "first, and roll fix_capacities(system, results)"
         )
     for node in system.nodes.values():
-        if isinstance(node, GenericStorage) and node.balanced and node.initial_storage_level is None:
+        if isinstance(node, GenericStorage) and node.balanced and node._chooses_start():
             raise InputError(
                 f"{node.describe()} is balanced and has no initial_storage_level, which the first window cannot choose "
                 "for the whole run; give it an initial_storage_level, or balanced=False"

@@ -5,6 +5,8 @@ import pandas as pd
 
 import energygraph as eg
 from energygraph import CashFlow, Commitment, Flow, Investment, markets
+from energygraph.graph.maintenance import Maintenance
+from energygraph.graph.step_ramps import StepRamps
 from tests.io.systems import AWKWARD
 
 STEPS = 6
@@ -21,7 +23,7 @@ class Solvable:
         self.system = eg.EnergySystem(pd.date_range("2030-10-27", periods=STEPS, freq=f"{self.hours}h", tz=zone))
         self._labels = iter([AWKWARD[at] for at in self.random.permutation(len(AWKWARD))] + [*map(str, range(8, 99))])
         self.made = []
-        self.power, self.far, self.gas, self.heat = buses = [self.add(eg.Bus) for _ in range(4)]
+        self.power, self.far, self.gas, self.heat = buses = [self.add(eg.Bus, position=(x, 0.5)) for x in range(4)]
         self.add(eg.Source, outputs={bus: Flow(variable_costs=self.series(150, 300)) for bus in buses})
         self.add(eg.Sink, inputs={bus: Flow(variable_costs=self.number(1, 5)) for bus in buses})
         loads = {self.power: 900, self.far: 80, self.heat: 60}
@@ -80,6 +82,11 @@ class Solvable:
         )
         self.supply(nominal_capacity=30, minimum=0.5, commitment=Commitment(relaxed=True, startup_costs=n(50, 90)))
         self.supply(nominal_capacity=n(9, 20), integer=True, ramp_frequency=3 * h, maximum=self.series(0.3, 1))
+        cluster = Commitment(unit_size=4, initial_status=1, initial_units=2)
+        ramps = StepRamps(up=either(0.5, 1), down=either(0.5, 1), startup=0.7, shutdown=0.8, initial_power=n(4, 6))
+        self.supply(nominal_capacity=12, minimum=0.5, commitment=cluster, step_ramps=ramps)
+        outage = Maintenance(duration=h, events=2, share=0.5, allowed=[1, 0, 1, 1, 0, 1])
+        self.supply(nominal_capacity=9, reverse_maximum=either(0.5, 1), reverse_minimum=0.1, maintenance=outage)
         self.supply(nominal_capacity=40, cash_flows=self.cash(self.exponent) + self.cash())
         new = self.supply(
             nominal_capacity=Investment(ep_costs=n(9, 30), minimum=5, maximum=50, nonconvex=True, offset=9)
@@ -148,6 +155,7 @@ class Solvable:
         size = Investment(ep_costs=n(1, 5), existing=n(1, 9), maximum=90)
         tank = self.storage(size, Investment(), invest_relation_input_capacity=0.5, invest_relation_output_capacity=0.4)
         self.storage(30, Investment(ep_costs=1, maximum=9), invest_relation_input_output=2, exclusive="where_needed")
+        self.storage(9, 3, initial_content=n(1, 9), overdraft=either(0.1, 0.3))
         self.add(eg.InvestmentBudget, limit=n(300, 500), flows=[self.invested], nodes=[tank])
 
     def delays(self):
@@ -163,6 +171,8 @@ class Solvable:
 
         self.add(eg.Line, **ends(), nominal_capacity=self.number(5, 20), reactance=self.number(1, 2))
         self.add(eg.Line, **ends(), nominal_capacity=Investment(ep_costs=self.number(9, 90)), reactance=3)
+        shifter = {"phase_shift": self.either(-2, 2), "phase_shift_range": self.either(2, 3), "maximum_angle": 9}
+        self.add(eg.Line, **ends(), nominal_capacity=9, reactance=2, **shifter)
         self.add(eg.Interconnector, **ends(), nominal_capacity=9, efficiency=self.either(0.9, 1), variable_costs=1)
 
     def demand_response(self):

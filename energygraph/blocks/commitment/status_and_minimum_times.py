@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from energygraph.algebra.linear import Floats, Linear, between
+from energygraph.algebra.linear import Floats, Linear, Mask, between
 from energygraph.algebra.quantity import Quantity
 from energygraph.algebra.window import HOURS_TOLERANCE
 from energygraph.blocks.block import Block
@@ -13,8 +13,9 @@ from energygraph.blocks.commitment.startup_costs import add_startup_costs_by_dow
 from energygraph.blocks.investment.capacity import existence
 from energygraph.blocks.members import Members
 from energygraph.graph.commitment import costs_at_no_size
-from energygraph.graph.flow import Flow, outage_of
+from energygraph.graph.flow import Flow, is_clustered, outage_of
 from energygraph.graph.investment import is_invested, largest
+from energygraph.graph.rounding import exceeds
 
 #: The rules and costs that a unit avoids by staying on.
 _ON_SWITCHING = (
@@ -40,7 +41,7 @@ def build(block: Block, flows: Members) -> None:
     if cooling := units.having("startup_costs_by_downtime"):
         add_startup_costs_by_downtime(block, cooling, start, stop)
     for name, switch in {"online": status, "started": start, "stopped": stop}.items():
-        add_switched_capacity(block, flows, name, switch, units.initial_status if switch is status else 0.0)
+        add_switched_capacity(block, flows, name, switch, _initially_on(units) if switch is status else 0.0)
     if free := flows.where(_can_idle):
         block.expression("_idle", free, status.of(free) * ((1 - duty[free.parents]) * (free.get("maximum", 1) > 0)))
         block.publish("_idle", "_on_without_minimum")
@@ -53,20 +54,20 @@ def add_switching(block: Block, flows: Members, duty: Floats) -> tuple[Quantity,
 
     The status is held at 1 where ``must_run`` is, and at ``initial_status`` until its minimum time is served. An
     outage ends both duties. A unit that is not built is off, which the rows ``status_lower`` and ``status_upper`` say.
+    With a ``unit_size``, all three are whole numbers up to the number of units :math:`n = C / size`.
     """
     units = flows.part("commitment")
-    was_on, whole = units.initial_status, units.relaxed == 0
-    owed = np.where(was_on, units.minimum_uptime, units.minimum_downtime) - units.initial_hours
-    held = block.time.elapsed < owed - HOURS_TOLERANCE
-    lower: Any = np.maximum(duty, held * was_on * (latest_outage(flows) < 0))
-    upper: Any = np.where(held, was_on, 1)
+    was_on, whole, count = _initially_on(units), units.relaxed == 0, _unit_count(block, flows)
+    lower: Any = np.maximum(duty, _held_on(block, flows))
+    upper: Any = count * np.where(_held(block, units), units.initial_status, 1)
     before: Any = was_on
     if paying := flows.where(lambda flow: costs_at_no_size(flow.commitment)):
         exists = 1 - (1 - existence(block, "flows", paying)).sum_into(paying.parents, len(flows))
-        lower, upper, before = exists * lower, exists * upper, exists * was_on
+        lower, before = exists * lower, exists * was_on
+        upper -= (1 - exists) * upper.constant
     status = block.variable("status", units, lower=lower, upper=upper, integer=whole, before=before)
-    start = block.variable("start", units, upper=1, integer=whole)
-    stop = block.variable("stop", units, upper=1, integer=whole)
+    start = block.variable("start", units, upper=count, integer=whole)
+    stop = block.variable("stop", units, upper=count, integer=whole)
     block.rows("switching", units, status - status.previous == start - stop)
     block.publish("status", "_commitment")
     return status, start, stop
@@ -75,15 +76,16 @@ def add_switching(block: Block, flows: Members, duty: Floats) -> tuple[Quantity,
 def add_minimum_times(block: Block, flows: Members, status: Quantity, start: Quantity, stop: Quantity) -> None:
     r"""``uptime`` and ``downtime`` sum over the steps that began less than the minimum time ago.
 
-    .. math:: \sum_{s > t - T_{up}} v_s \le u_t, \qquad \sum_{s > t - T_{down}} w_s \le 1 - u_t
+    .. math:: \sum_{s > t - T_{up}} v_s \le u_t, \qquad \sum_{s > t - T_{down}} w_s \le n - u_t
 
     An outage ends the up time of a start that could not be avoided: one in an earlier window, or with ``must_run``.
     """
     units, time = flows.part("commitment"), block.time
     unavoidable = np.where(flows.each(always_ends_uptime), time.steps, time.start)
     first = np.maximum(time.first_within(units.minimum_uptime), np.minimum(latest_outage(flows) + 1, unavoidable))
-    block.rows("uptime", units, start.sum_since(first) <= status)
-    block.rows("downtime", units, stop.trailing(units.minimum_downtime) + status <= 1)
+    owing = _held_on(block, flows) * flows.each(is_clustered) if units.having("unit_size") else 0.0
+    block.rows("uptime", units, start.sum_since(first) + owing <= status)
+    block.rows("downtime", units, stop.trailing(units.minimum_downtime) + status <= _unit_count(block, flows))
 
 
 def add_start_count(block: Block, units: Members, start: Quantity) -> None:
@@ -109,16 +111,39 @@ def add_switched_capacity(block: Block, flows: Members, name: str, switch: Quant
 
     .. math:: 0 \le x_t \le \bar C u_t, \qquad C - \bar C (1 - u_t) \le x_t \le C
     """
-    most = flows.each(lambda flow: largest(flow.nominal_capacity))
+    most = flows.each(lambda flow: flow.commitment.unit_size or largest(flow.nominal_capacity))
     value: Linear = switch * most
     capacity = block["flows.capacity"].of(flows)
-    if invested := flows.where(is_invested):
+    if invested := flows.where(lambda flow: is_invested(flow) and not is_clustered(flow)):
         size, top, on = capacity.of(invested), most[invested.parents], switch.of(invested)
         product = block.variable(f"{name}_investment", invested)
         block.rows(f"{name}_switch", invested, product <= on * top)
         block.rows(f"{name}_size", invested, between((on - 1) * top, product - size, 0))
         value = product.among(flows, otherwise=value)
-    block.expression(name, flows, value, before=capacity * before)
+    block.expression(name, flows, value, before=capacity.where(flows.each(is_clustered) == 0, most) * before)
+
+
+def _unit_count(block: Block, flows: Members) -> Linear:
+    sizes = flows.part("commitment").unit_size
+    count = (block["flows.capacity"].of(flows) / sizes).where(~np.isnan(sizes), 1.0)
+    whole = np.rint(count.constant)  # 0.3 holds three units of 0.1
+    constant = np.where(exceeds(abs(count.constant - whole) + whole, whole), count.constant, whole)
+    return Linear(count.size, count.terms if count.has_variables().any() else (), constant)
+
+
+def _initially_on(units: Members) -> Floats:
+    return units.initial_status * units.initial_units
+
+
+def _held(block: Block, units: Members) -> Mask:
+    """Where the minimum time of the initial status is not yet served."""
+    owed = np.where(units.initial_status, units.minimum_uptime, units.minimum_downtime) - units.initial_hours
+    return block.time.elapsed < owed - HOURS_TOLERANCE
+
+
+def _held_on(block: Block, flows: Members) -> Floats:
+    units = flows.part("commitment")
+    return _held(block, units) * _initially_on(units) * (latest_outage(flows) < 0)
 
 
 def _chosen(block: Block, flows: Members, limit: str, switch: Quantity, forced: Floats) -> Quantity:
@@ -131,6 +156,6 @@ def _chosen(block: Block, flows: Members, limit: str, switch: Quantity, forced: 
 def _can_idle(flow: Flow) -> bool:
     """Whether it has no minimum load, and so can avoid its rules on switching by staying on at no output."""
     rules = flow.commitment
-    if rules is None or rules.relaxed or flow.fix is not None or np.any(flow.minimum):
+    if rules is None or rules.relaxed or rules.unit_size or flow.fix is not None or np.any(flow.minimum):
         return False
     return any(map(rules.is_given, _ON_SWITCHING))

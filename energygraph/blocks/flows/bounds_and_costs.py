@@ -36,7 +36,8 @@ def add_flow(block: Block, flows: Members, capacity: Quantity) -> None:
     upper *= given
     invested = flows.where(is_invested).parents
     lower[invested] = np.where(lower[invested] < 0, -np.inf, 0)
-    lower[flows.having("commitment").parents] = 0
+    committed = flows.having("commitment").parents
+    lower[committed], upper[committed] = np.minimum(lower[committed], 0), np.maximum(upper[committed], 0)
     upper[invested] = np.where(upper[invested] > 0, np.inf, 0)
     before = capacity.among(flows) * flows.get("initial_output", 0) if flows.having("initial_output") else 0.0
     block.variable("flow", flows, lower=lower, upper=upper, integer=flows.integer != 0, before=before)

@@ -9,7 +9,7 @@ from energygraph.blocks.block import Block
 from energygraph.blocks.commitment.outages import trips
 from energygraph.blocks.flows.bounds_and_costs import shares
 from energygraph.blocks.members import Members
-from energygraph.graph.flow import Flow, outage_of
+from energygraph.graph.flow import Flow, is_clustered, is_two_way, outage_of
 
 
 class OperatingState:
@@ -85,7 +85,7 @@ class OperatingState:
 
 def has_whole_status(flow: Flow) -> bool:
     """Whether it is either on or off. Only then do the rows that tighten the relaxation leave all plans as they are."""
-    return flow.commitment is not None and not flow.commitment.relaxed
+    return flow.commitment is not None and not (flow.commitment.relaxed or is_clustered(flow) or is_two_way(flow))
 
 
 def scaled(capacity: Linear, share: Floats) -> Linear:

@@ -30,7 +30,7 @@ def build(block: Block, limits: Members) -> None:
 
 
 def add_flow_sums(block: Block, limits: Members, rows: Members, share: Floats) -> Quantity:
-    r"""``power`` is the sum of a limit's ``flows``, and ``base`` that of its ``share_of``.
+    r"""``power`` is the sum of a limit's ``flows`` and ``contents``, and ``base`` that of its ``share_of``.
 
     .. math:: S_t = \sum_i w_{i,t} \, f_{i,t}
 
@@ -38,6 +38,10 @@ def add_flow_sums(block: Block, limits: Members, rows: Members, share: Floats) -
     """
     system = block.system
     power = weighted_sum(block, "_flows", limits, lambda limit: weights_of(system, limit.flows, pick_flows))
+    if limits.having("contents"):
+        power += weighted_sum(
+            block, "_content", limits, lambda limit: {(label,): weight for label, weight in limit.contents.items()}
+        )
     base = weighted_sum(block, "_flows", limits, lambda limit: weights_of(system, limit.share_of or {}, pick_flows))
     _publish_sums(block, limits, "value", block.expression("power", limits, power))
     _publish_sums(block, limits.having("share_of"), "base", block.expression("base", limits, base))

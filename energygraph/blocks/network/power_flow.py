@@ -19,7 +19,10 @@ from energygraph.graph.lines import Line, widest_angle
 def build(block: Block, lines: Members) -> None:
     power = add_transfer(block, lines)
     add_limit(block, lines.having("nominal_capacity"), power, add_capacity(block, lines))
-    add_cycles(block, lines.having("reactance"), power)
+    grid = lines.having("reactance")
+    shift = add_phase_shift(block, grid.having("phase_shift", "phase_shift_range"))
+    add_angle_limit(block, grid.having("maximum_angle"), power, shift)
+    add_cycles(block, grid, power, shift)
 
 
 def add_transfer(block: Block, lines: Members) -> Quantity:
@@ -41,10 +44,31 @@ def add_limit(block: Block, lines: Members, power: Quantity, capacity: Quantity)
     block.rows("limit", lines, between(-scaled(capacity, backward), power.of(lines), scaled(capacity, forward)))
 
 
-def add_cycles(block: Block, lines: Members, power: Quantity) -> None:
+def add_phase_shift(block: Block, lines: Members) -> Quantity:
+    r"""``shift`` is the ``phase_shift`` plus the ``tap``, which is free within the ``phase_shift_range`` :math:`R`.
+
+    .. math:: \varphi_t = \varphi^0_t + \delta_t, \qquad -R_t \le \delta_t \le R_t
+    """
+    moving = lines.having("phase_shift_range")
+    tap = block.variable("tap", moving, lower=-moving.phase_shift_range, upper=moving.phase_shift_range)
+    return block.expression("shift", lines, tap.among(lines) + lines.get("phase_shift", 0))
+
+
+def add_angle_limit(block: Block, lines: Members, power: Quantity, shift: Quantity) -> None:
+    r"""``angle``: the voltage angles at the ends of a line in service differ by at most its ``maximum_angle``.
+
+    .. math:: |x \, p_t + \varphi_t| \le \theta_{max}
+    """
+    if lines:
+        unit, most = lines.each(_angle_per_power), lines.maximum_angle
+        angle = (power.of(lines) * lines.reactance + shift.among(lines)) / unit
+        block.rows("angle", lines, between(-most / abs(unit), angle, most / abs(unit)), where=lines.each(_is_out) == 0)
+
+
+def add_cycles(block: Block, lines: Members, power: Quantity, shift: Quantity) -> None:
     r"""``cycle``: round each independent cycle, named after the line that closes it, the voltage angles sum to zero.
 
-    .. math:: \sum_{l \in cycle} \pm \, x_l \, (p_{l,t} + g_{l,t}) = 0
+    .. math:: \sum_{l \in cycle} \pm \, (x_l \, (p_{l,t} + g_{l,t}) + \varphi_{l,t}) = 0
 
     :math:`x` is the ``reactance``. The sign is that of the line's direction along the cycle. The ``angle_gap``
     :math:`g` is free while a line is out of service, and 0 otherwise. For a line that may stay unbuilt, the big-M rows
@@ -54,6 +78,10 @@ def add_cycles(block: Block, lines: Members, power: Quantity) -> None:
     closing = lines.where(lambda line: line.label in loops)
     legs = closing.expand(lambda _, line: (((label,), weight) for label, weight in loops[line.label].items()))
     drops: Linear = power.of(legs)
+    if shift.size:
+        shifted = lines.within(shift.keys)
+        angle = power.of(shifted) * shifted.reactance + shift
+        drops = block.expression("_drop", shifted, angle / shifted.each(_angle_per_power)).among(legs, otherwise=drops)
     if switched := lines.within(legs.keys).where(_may_be_open):
         lower, upper = _gap_range(block, switched)
         drops += block.variable("angle_gap", switched, lower=lower, upper=upper).among(legs)
@@ -65,6 +93,11 @@ def available(connections: Members) -> tuple[Floats, Floats]:
     """The shares of capacity from source to target, and back."""
     forward = connections.get("maximum", 1.0)
     return forward, connections.get("reverse_maximum", forward)
+
+
+def _angle_per_power(line: Line) -> float:
+    """Rows are stated in powers. An ideal phase shifter has no reactance to divide by."""
+    return line.reactance or 1.0
 
 
 def _is_out(line: Line) -> Any:
@@ -84,7 +117,9 @@ def _may_be_open(line: Line) -> bool:
 def _gap_range(block: Block, lines: Members) -> tuple[Linear, Linear]:
     out = lines.each(_is_out) != 0
     widest = widest_angle(block.system) if lines.where(_is_candidate) else np.inf
-    reach = (1 - existence(block, "lines", lines)) * ((widest if widest < np.inf else 0) / abs(lines.reactance))
+    reach = (1 - existence(block, "lines", lines)) * (
+        (widest if widest < np.inf else 0) / abs(lines.each(_angle_per_power))
+    )
     upper = reach.where(~out, np.inf)
     return -upper, upper
 
@@ -109,5 +144,5 @@ def _cycles(lines: list[Line]) -> Iterator[tuple[str, dict[str, float]]]:
                 parent, leg = upward[ends[sign]]
                 legs.append((leg, sign if leg.target == parent else -sign))
                 ends[sign] = parent
-            weights = np.array([sign * (leg.reactance or 0) for leg, sign in legs])
-            yield line.label, dict(zip((leg.label for leg, _ in legs), weights / abs(weights).max(), strict=True))
+            scale = max(abs(leg.reactance or 0) for leg, _ in legs) or 1.0
+            yield line.label, {leg.label: sign * _angle_per_power(leg) / scale for leg, sign in legs}

@@ -6,7 +6,7 @@ from energygraph.algebra.linear import Floats, between, broadcast
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
 from energygraph.blocks.storage.power_limits import most_power
-from energygraph.blocks.storage.state_of_charge import retention
+from energygraph.blocks.storage.state_of_charge import least_level, retention
 from energygraph.graph.flow import power_at
 from energygraph.graph.storage import GenericStorage
 
@@ -36,7 +36,7 @@ def add_end_of_window_bounds(block: Block, storages: Members) -> None:
 def _has_duties(storage: GenericStorage) -> bool:
     drains = np.any(storage.fixed_losses_absolute) or np.any(storage.fixed_losses_relative)
     drains = drains or (np.any(storage.loss_rate) and np.any(storage.min_storage_level))
-    return bool(drains or storage.balanced or np.ndim(storage.min_storage_level) or np.ndim(storage.max_storage_level))
+    return bool(drains or storage.balanced or np.ndim(least_level(storage)) or np.ndim(storage.max_storage_level))
 
 
 def _corridor(storages: Members, hours: Floats) -> tuple[Floats, Floats]:
@@ -46,10 +46,11 @@ def _corridor(storages: Members, hours: Floats) -> tuple[Floats, Floats]:
     drawn = most_power(storages, storages.output_flows()) / storages.outflow_conversion_factor
     most_gain, least_gain = (stored + storages.get("natural_inflow", 0) - lost) * hours, -(drawn + lost) * hours
     kept = np.maximum(retention(storages, hours), 1e-12)
-    lowest = np.array(broadcast(power_at(storages.min_storage_level, size), shape))
+    lowest = np.array(broadcast(power_at(storages.each(least_level), size), shape))
     highest = np.array(broadcast(power_at(storages.max_storage_level, size), shape))
     balanced = storages.balanced[:, 0] != 0
-    lowest[balanced, -1] = highest[balanced, -1] = power_at(storages.initial_storage_level, size)[balanced, 0]
+    initial = storages.get("initial_content", power_at(storages.initial_storage_level, size))
+    lowest[balanced, -1] = highest[balanced, -1] = initial[balanced, 0]
     # A recursion, and so the one loop over time. Only rolling runs need it, once.
     for step in range(len(hours) - 1, 0, -1):
         needed = (lowest[:, step] - most_gain[:, step]) / kept[:, step]

@@ -27,12 +27,13 @@ def build(block: Block, storages: Members) -> None:
 
 
 def add_initial_content(block: Block, storages: Members, capacity: Quantity) -> Quantity:
-    r"""``initial`` is the ``initial_storage_level`` times the capacity, or else the variable ``free_initial``."""
-    free = storages.where(lambda storage: storage.initial_storage_level is None)
-    lower = _energy(capacity.of(free), free.each(lambda storage: np.ravel(_least_level(storage))[0]))
+    r"""``initial`` is the ``initial_content``, the ``initial_storage_level`` times the capacity, or else the variable
+    ``free_initial``."""
+    free = storages.where(lambda storage: storage._chooses_start())
+    lower = _energy(capacity.of(free), free.each(lambda storage: np.ravel(least_level(storage))[0]))
     upper = _energy(capacity.of(free), free.each(lambda storage: np.ravel(storage.max_storage_level)[0]))
     chosen = block.variable("free_initial", free, lower=lower, upper=upper, per_step=False)
-    given = _energy(capacity, storages.get("initial_storage_level", 0))
+    given = _energy(capacity, storages.get("initial_storage_level", 0)) + storages.get("initial_content", 0)
     return block.expression("initial", storages, chosen.among(storages, otherwise=given), per_step=False)
 
 
@@ -40,8 +41,10 @@ def add_content(block: Block, storages: Members, capacity: Quantity, initial: Qu
     r"""``content`` at the end of a step keeps within the storage levels, and costs ``storage_costs`` per hour.
 
     .. math:: l^{min}_t \, C \le E_t \le l^{max}_t \, C
+
+    The ``overdraft`` is taken off :math:`l^{min}`.
     """
-    lower, upper = _energy(capacity, storages.each(_least_level)), _energy(capacity, storages.max_storage_level)
+    lower, upper = _energy(capacity, storages.each(least_level)), _energy(capacity, storages.max_storage_level)
     content = block.variable("content", storages, lower=lower, upper=upper, before=initial)
     paying = storages.having("storage_costs")
     block.cost("storage", paying, content.of(paying) * (paying.storage_costs * block.time.hours))
@@ -91,7 +94,7 @@ def add_margins(block: Block, storages: Members, capacity: Quantity, content: Qu
         room = block["reserves.margin_down"].of(storages) * storages.inflow_conversion_factor
         size = capacity.of(storages)
         lower, upper = (
-            _energy(size, storages.min_storage_level) + energy,
+            _energy(size, storages.each(least_level)) + energy,
             _energy(size, storages.max_storage_level) - room,
         )
         block.rows("margin", storages, between(lower, content.of(storages), upper))
@@ -119,8 +122,8 @@ def retention(storages: Members, hours: Floats) -> Floats:
     return (1 - storages.loss_rate) ** hours
 
 
-def _least_level(storage: GenericStorage) -> Any:
-    return not_above(storage.min_storage_level, storage.max_storage_level)
+def least_level(storage: GenericStorage) -> Any:
+    return not_above(storage.min_storage_level, storage.max_storage_level) - storage.overdraft
 
 
 def _energy(capacity: Linear, share: Floats) -> Linear:
