@@ -7,7 +7,9 @@ import numpy as np
 
 from energygraph.graph.extraction import ExtractionTurbineCHP
 from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
-from energygraph.graph.part_load import OffsetTransformer
+from energygraph.graph.part_load import OffsetTransformer, PiecewiseTransformer
+from energygraph.graph.sum_limits import FlowLimit
+from energygraph.io.solph.generic_chp import convert_generic_chp
 from energygraph.io.solph.original import Original, class_path, solph_class
 from energygraph.io.solph.storages import convert_storage
 
@@ -32,9 +34,9 @@ def convert_node(original: Original) -> dict[tuple[str, str] | None, Node]:
     elif kind in _CONVERTERS:
         converted = {None: _CONVERTERS[kind](original)}
     elif _only_groups(node):
-        converted = {None: Bus(str(node), balanced=False)}
+        return {None: Bus(str(node), balanced=False)}
     else:
-        known = "Bus, Source, Sink, Converter, GenericStorage, Link, OffsetConverter and ExtractionTurbineCHP"
+        known = ", ".join(name for name in (*_CONVERTERS, "Link") if name and "Transformer" not in name)
         original.refuse("the class", f"{class_path(node)} cannot be converted, only solph's own {known}")
         return {}
     original.finish()
@@ -42,8 +44,10 @@ def convert_node(original: Original) -> dict[tuple[str, str] | None, Node]:
 
 
 def _only_groups(node: Any) -> bool:
-    plain = type(node).__name__ == "Node" and type(node).__module__.startswith("oemof.network.")
-    return plain and not (node.inputs or node.outputs)
+    """Whether it has neither flows nor maths, as a node that only holds subnodes."""
+    is_node = any(kind.__module__.startswith("oemof.network.") for kind in type(node).__mro__)
+    has_maths = getattr(node, "constraint_group", lambda: None)() is not None
+    return is_node and not (has_maths or node.inputs or node.outputs)
 
 
 def _converter(original: Original) -> Node:
@@ -88,6 +92,34 @@ def _extraction_turbine(original: Original) -> Node:
     )
 
 
+def _piecewise_converter(original: Original) -> Node:
+    """The breakpoints also bound the input, and the values at the outer two the output."""
+    inputs = sorted(set(original.take("in_breakpoints")))
+    outputs = list(map(original.take("conversion_function"), inputs))
+    original.take("pw_repn")
+    node = PiecewiseTransformer(str(original.thing), curves={}, exact=True)
+    source, target = (str(next(iter(side))) for side in (original.thing.inputs, original.thing.outputs))
+
+    def scale_to_capacity() -> None:
+        flow = node.inputs.get(source)
+        if flow is None or not isinstance(size := flow.nominal_capacity, float) or not size:
+            original.refuse("inputs", "must be a flow from a bus, with a fixed nominal_capacity above 0")
+            return
+        node.curves = {target: [(x / size, float(y) / size) for x, y in zip(inputs, outputs, strict=True)]}
+        original.refuse("in_breakpoints", "begin above 0, so it cannot go off", inputs[0] > 0 and bool(flow.commitment))
+        if flow.fix is None and inputs[0] > 0:
+            flow.minimum = np.maximum(flow.minimum, inputs[0] / size)
+        if flow.maximum is not None:
+            flow.maximum = np.minimum(flow.maximum, inputs[-1] / size)
+
+    original.conversion.when_connected.append(scale_to_capacity)
+    if (min(outputs), max(outputs)) != (outputs[0], outputs[-1]):
+        bounds = {"lower": float(outputs[0]), "upper": float(outputs[-1])}
+        limit = FlowLimit(f"{node.label} output", flows=[(node.label, target)], per="step", **bounds)  # type: ignore[arg-type]
+        original.conversion.additions.append(limit)
+    return node
+
+
 def _link(original: Original) -> dict[Any, Node]:
     """Each direction has flows with options of their own, which an Interconnector cannot hold."""
     link, factors = original.thing, original.by_node("conversion_factors")
@@ -116,4 +148,7 @@ _CONVERTERS: dict[str | None, Callable[[Original], Node]] = {
     "OffsetTransformer": _offset_converter,
     "ExtractionTurbineCHP": _extraction_turbine,
     "GenericStorage": convert_storage,
+    "GenericCHP": convert_generic_chp,
+    "PiecewiseLinearConverter": _piecewise_converter,
+    "PiecewiseLinearTransformer": _piecewise_converter,
 }

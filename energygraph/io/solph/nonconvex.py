@@ -9,6 +9,7 @@ from energygraph.graph.commitment import Commitment
 from energygraph.graph.flow import Flow, share_range
 from energygraph.graph.investment import Investment
 from energygraph.io.solph.original import Original
+from energygraph.io.step_counts import hours_spanning
 
 #: From this version on, solph enforces minimum times in the first free step and in the last one.
 STRICT = (0, 6, 5)
@@ -72,15 +73,9 @@ def _steps(original: Original, name: str) -> int:
 
 
 def _hours(original: Original, name: str, steps: int) -> float:
-    """A time that takes in exactly so many steps, wherever it begins."""
-    elapsed = original.time.elapsed
-    if steps <= 0 or steps >= len(elapsed):
-        return float(elapsed[-1]) if steps > 0 else 0
-    enough, too_short = (elapsed[steps:] - elapsed[:-steps]), (elapsed[steps - 1 : -1] - elapsed[:-steps])
-    # A time that reaches beyond the run holds until its end all the same.
-    hours = float(enough[:-1].min() if len(enough) > 1 else enough[0])
-    original.refuse(name, f"is {steps} uneven steps, which no one number of hours matches", hours <= too_short.max())
-    return hours if not original.time.is_even else float(enough[0])
+    hours = hours_spanning(original.time, steps)
+    original.refuse(name, f"is {steps} uneven steps, which no one number of hours matches", hours is None)
+    return hours or 0
 
 
 def _forbid_late_starts(flow: Flow, unit: Commitment, original: Original, up: int, first_free: int) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from energygraph.errors import InputError
+from energygraph.graph.part import Item
 from energygraph.graph.time import TimeAxis
 from energygraph.graph.values import describe
 
@@ -31,6 +32,12 @@ class Conversion:
     stricter: list[str] = field(default_factory=list)
     #: Costs that no decision changes, per step.
     constant_costs: Any = 0.0
+    #: Rules and nodes that a node needs beside itself.
+    additions: list[Item] = field(default_factory=list)
+    #: What is left to do for a node once it has its flows.
+    when_connected: list[Callable[[], None]] = field(default_factory=list)
+    #: The id of a flow, with the name of an attribute that its node has converted.
+    read_by_nodes: set[tuple[int, str]] = field(default_factory=set)
 
     def add_constant(self, costs: Any) -> None:
         self.constant_costs = self.constant_costs + costs
@@ -69,7 +76,11 @@ class Original:
     def __init__(self, thing: Any, name: str, conversion: Conversion, path: str = "") -> None:
         self.thing, self.name, self.conversion, self.path = thing, name, conversion, path
         self.time, self.version = conversion.time, conversion.version
-        self._unread = dict(_attributes(thing))
+        taken = conversion.read_by_nodes
+        self._unread = {name: value for name, value in _attributes(thing) if (id(thing), name) not in taken}
+        if lost := [name for name in _held_by_class(thing) if not hasattr(thing, name)]:
+            reason = "has no value, as in a copy: solph keeps the series with the original, so make a new object"
+            self.refuse(" and ".join(lost[:2]), reason.replace("has", "have", len(lost) > 1))
 
     def take(self, *names: str) -> Any:
         """The attribute that goes by one of these names, as a plain value; None if there is none."""
@@ -150,16 +161,19 @@ class Original:
 def _attributes(thing: Any) -> Iterator[tuple[str, Any]]:
     custom = vars(thing).get("custom_properties")
     yield from ((str(name), value) for name, value in (custom.items() if isinstance(custom, Mapping) else ()))
-    # From 0.6.5 on, series are held by descriptors of the class and not by the object.
-    held = [
+    for name in [*vars(thing), *_held_by_class(thing)]:
+        if not name.startswith("_") and name != "custom_properties":
+            yield name, _plain(getattr(thing, name, None))
+
+
+def _held_by_class(thing: Any) -> list[str]:
+    """From 0.6.5 on, series are held by descriptors of the class, under the id of the object."""
+    return [
         name
         for base in type(thing).__mro__
         for name, member in vars(base).items()
-        if hasattr(member, "__set__") and not isinstance(member, property)
+        if hasattr(member, "__set__") and not isinstance(member, property) and not name.startswith("_")
     ]
-    for name in [*vars(thing), *held]:
-        if not name.startswith("_") and name != "custom_properties":
-            yield name, _plain(getattr(thing, name, None))
 
 
 def _plain(value: Any) -> Any:

@@ -6,6 +6,7 @@ import numpy as np
 
 from energygraph.graph.investment import Investment
 from energygraph.graph.storage import INVEST_RELATIONS, GenericStorage
+from energygraph.graph.sum_limits import FlowLimit
 from energygraph.io.solph.flows import convert_capacity
 from energygraph.io.solph.original import MULTI_PERIOD, Original
 
@@ -37,9 +38,7 @@ def convert_storage(original: Original) -> GenericStorage:
     _add_fixed_costs(storage, original, invested)
     for side in ("inputs", "outputs"):
         original.refuse(side, "has several flows, of which solph counts one", len(getattr(original.thing, side)) > 1)
-    given = original.take("constant_soc_until", "fraction_saturation_charging") is not None
-    original.refuse("constant_soc_until", "(charging that slows as the storage fills) has no counterpart", given)
-    original.take("max_charge_capacity", "relative_charge_limit")
+    _add_saturation(storage, original)
     original.leave_multi_period("lifetime_inflow", "lifetime_outflow")
     return storage
 
@@ -57,6 +56,30 @@ def _add_levels(storage: GenericStorage, original: Original, invested: bool) -> 
     if invested and not at_ends and np.ndim(least) and least[-1] and not least[:-1].any():
         original.leave("min_storage_level", "is above 0 only at the very end, which solph skips with an Investment")
         storage.min_storage_level = 0
+
+
+def _add_saturation(storage: GenericStorage, original: Original) -> None:
+    """From ``constant_soc_until`` on, the most charge falls in line with the content at the end of the step."""
+    knee, left = original.number("constant_soc_until"), original.number("fraction_saturation_charging")
+    power, share = original.number("max_charge_capacity"), original.series("relative_charge_limit", default=1)
+    if knee is None:
+        original.leave("fraction_saturation_charging", "is not applied without constant_soc_until", left is not None)
+        return
+    levels: Any = storage.max_storage_level
+    room = (storage.nominal_capacity or 0) * (levels[:-1] if np.ndim(levels) else levels)  # type: ignore[operator]
+    if left is None or power is None or knee == 1 or not np.all(room):
+        reason = "must be below 1, and needs fraction_saturation_charging and fixed capacities above 0"
+        original.refuse("constant_soc_until", reason)
+        return
+    fall = power * share * (1 - left) / (1 - knee)
+    limit = FlowLimit(
+        f"{storage.label} saturation",
+        flows=[(str(next(iter(original.thing.inputs))), storage.label)],
+        contents={storage.label: fall / room},
+        per="step",
+        upper=fall + power * share * left,
+    )
+    original.conversion.additions.append(limit)
 
 
 def _add_storage_costs(storage: GenericStorage, original: Original, invested: bool) -> None:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from energygraph.errors import EnergyGraphWarning, InputError
 from energygraph.graph.flow import Flow
-from energygraph.graph.nodes import Bus, Node, Sink, Source
+from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
+from energygraph.graph.part import Item
 from energygraph.graph.system import EnergySystem
 from energygraph.graph.time import TimeAxis
 from energygraph.io.solph.flows import convert_flow
@@ -38,7 +39,9 @@ def from_oemof(system: Any, *, ignore: Iterable[str] = ()) -> EnergySystem:
     ignored = frozenset([ignore] if isinstance(ignore, str) else ignore)
     conversion = Conversion(solph_version(), _time_axis(system), ignored)
     _check_settings(Original(system, "the system", conversion))
-    nodes = _convert_graph(list(system.nodes), conversion)
+    nodes: list[Item] = [*_convert_graph(list(system.nodes), conversion), *conversion.additions]
+    for step in conversion.when_connected:
+        step()
     nodes += _bearers_of_constant_costs(conversion)
     for label, count in Counter(node.label for node in nodes).items():
         if count > 1:
@@ -117,10 +120,23 @@ def _convert_graph(members: list[Any], conversion: Conversion) -> list[Node]:
             forward, backward = convert_flow(original)
             if not (parts[id(source)] and parts.get(id(target))):
                 continue
+            if source is target and isinstance(bus := parts[id(source)].get(None), Bus):
+                conversion.additions += _loops(bus, forward, backward)
+                continue
             if backward is not None and _make_two_way(source, target, parts, original):
                 _connect(parts[id(target)][None], parts[id(source)][None], backward)
             _connect(_part(parts[id(source)], 1, target), _part(parts[id(target)], 0, source), forward)
     return [node for converted in parts.values() for node in converted.values()]
+
+
+def _loops(bus: Bus, forward: Flow, backward: Flow | None) -> list[Item]:
+    """A flow from a bus to itself leads through a transformer, since our edges join two nodes."""
+    flows = {"loop": forward, "loop backward": backward}
+    return [
+        Transformer(f"{bus.label}: {name}", inputs={bus.label: flow}, outputs={bus.label: Flow()})
+        for name, flow in flows.items()
+        if flow is not None
+    ]
 
 
 def _part(converted: dict[Any, Node], side: int, neighbour: Any) -> Node:

@@ -9,7 +9,19 @@ import energygraph as eg
 from tests.io.solph import both
 from tests.io.solph.both import VERSION, flow, market, parts, since, sink, solph, source, storage
 
-CONVERTED = {"Bus", "Source", "Sink", "Converter", "GenericStorage", "Link", "OffsetConverter", "ExtractionTurbineCHP"}
+CONVERTED = {
+    "GenericCHP",
+    "PiecewiseLinearConverter",
+    "PiecewiseLinearTransformer",
+    "Bus",
+    "Source",
+    "Sink",
+    "Converter",
+    "GenericStorage",
+    "Link",
+    "OffsetConverter",
+    "ExtractionTurbineCHP",
+}
 CONVERTED |= {"Transformer", "OffsetTransformer"}  # their names in early 0.5
 
 
@@ -104,8 +116,8 @@ def test_attributes_without_effect_are_refused_unless_ignored(make, name):
         case((0, 5), "balanced is 1", lambda bus: storage("x", bus, 5, balanced=1)),
         case(
             (0, 6, 5),
-            "constant_soc_until",
-            lambda bus: storage("x", bus, 5, flow(2), constant_soc_until=0.5, fraction_saturation_charging=0.1),
+            "constant_soc_until must be below 1",
+            lambda bus: storage("x", bus, 5, flow(2), constant_soc_until=1, fraction_saturation_charging=0.1),
         ),
     ],
 )
