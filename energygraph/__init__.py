@@ -18,7 +18,7 @@ from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.extraction import ExtractionTurbineCHP
 from energygraph.graph.flow import Flow
 from energygraph.graph.formulations import DIW, DLR, IER, TUD, IntervalBalance
-from energygraph.graph.investment import Investment
+from energygraph.graph.investment import ExistingUnit, Investment
 from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.lines import Interconnector, Line
 from energygraph.graph.market import Market
@@ -35,9 +35,14 @@ from energygraph.io.solph.system import from_oemof
 from energygraph.io.solutions.files import load_results
 from energygraph.io.systems.loading import load
 from energygraph.model import Model
+from energygraph.planning.plan import Plan
+from energygraph.planning.results import PlanResults
 from energygraph.results.results import Results
 from energygraph.rolling.capacities import fix_capacities
 from energygraph.rolling.horizon import RollingHorizon
+from energygraph.studies.alternatives import Alternatives
+from energygraph.studies.evaluation import Evaluation, evaluate
+from energygraph.studies.information import value_of_information
 from energygraph.sweeps.run import sweep
 from energygraph.version import __version__
 
@@ -46,6 +51,7 @@ __all__ = [
     "DLR",
     "IER",
     "TUD",
+    "Alternatives",
     "Bus",
     "CashFlow",
     "Commitment",
@@ -55,6 +61,8 @@ __all__ = [
     "EnergyGraphError",
     "EnergyGraphWarning",
     "EnergySystem",
+    "Evaluation",
+    "ExistingUnit",
     "ExtractionTurbineCHP",
     "Flow",
     "GenericStorage",
@@ -70,6 +78,8 @@ __all__ = [
     "Node",
     "OffsetTransformer",
     "PiecewiseTransformer",
+    "Plan",
+    "PlanResults",
     "PolynomialTransformer",
     "Reserve",
     "Results",
@@ -80,6 +90,7 @@ __all__ = [
     "Transformer",
     "UnboundedError",
     "__version__",
+    "evaluate",
     "fix_capacities",
     "from_oemof",
     "load",
@@ -88,6 +99,7 @@ __all__ = [
     "read_pglib_uc",
     "read_series",
     "sweep",
+    "value_of_information",
 ]
 
 if TYPE_CHECKING:

@@ -2,12 +2,15 @@
 
 import math
 import os
-from collections.abc import Mapping
-from typing import Any, Literal
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, Generic, Literal, TypeVar, overload
 
 import pandas as pd
 import pyomo.environ as pyo
 
+from energygraph.algebra.problem import Solution
 from energygraph.algebra.program import Program
 from energygraph.algebra.pyomo_views.edits import Edits
 from energygraph.algebra.pyomo_views.labels import ReadableLabels
@@ -17,6 +20,10 @@ from energygraph.errors import InputError
 from energygraph.graph.garbage_collection import collector_paused
 from energygraph.graph.input_warnings import input_warnings
 from energygraph.graph.system import EnergySystem, snapshot_of
+from energygraph.planning.myopia import solve_myopically
+from energygraph.planning.plan import Plan
+from energygraph.planning.program import PlanProgram
+from energygraph.planning.records import plan_results
 from energygraph.results.record import Record
 from energygraph.results.results import Results, announced
 from energygraph.results.solution_tables import window_tables
@@ -26,6 +33,8 @@ from energygraph.walker import Walker
 
 #: For each flow and step, even in the simplest of models.
 _LEAST_BYTES = 150
+
+Solved = TypeVar("Solved")
 
 
 class WindowModel(pyo.ConcreteModel):
@@ -59,21 +68,41 @@ class WindowModel(pyo.ConcreteModel):
         return super().write(filename, format, *arguments, **keywords)
 
 
-class Model(WindowModel):
+class Model(WindowModel, Generic[Solved]):
     """The Pyomo ``ConcreteModel`` of a system over its whole time axis.
 
     It has ``steps``, one block for each piece of maths (such as ``flows.flow[source, target, step]`` and
     ``buses.balance[label, step]``), the expression ``costs``, and an ``objective`` that minimises it. Whatever you add,
     fix, bound or deactivate through Pyomo is solved with it. It holds the system as it was when the model was made.
+
+    The model of a :class:`Plan` has these blocks in ``slices[period, scenario, typical period]``, without the indices
+    that the plan does not have. With periods or scenarios, ``solve`` gives :class:`PlanResults`.
     """
 
-    def __init__(self, system: EnergySystem) -> None:
+    _plan: PlanProgram | None
+    _results_of: Callable[[Solution, Edits], Any]
+
+    @overload
+    def __init__(self: "Model[Results]", system: EnergySystem) -> None: ...
+
+    @overload
+    def __init__(self: "Model[Any]", system: Plan) -> None: ...
+
+    def __init__(self, system: EnergySystem | Plan) -> None:
         with collector_paused():
+            if isinstance(system, Plan):
+                plan = PlanProgram(system)
+                _refuse_beyond_memory(*plan.size, "typical periods, longer steps or fewer periods and scenarios")
+                super().__init__(plan.build())
+                self._results_of, self._plan = partial(plan_results, plan), plan
+                return
             snapshot = snapshot_of(system)
-            _refuse_beyond_memory(len(snapshot.flows), len(snapshot.time))
+            _refuse_beyond_memory(
+                len(snapshot.flows), len(snapshot.time), "RollingHorizon, longer steps or a shorter run"
+            )
             super().__init__(Walker(snapshot).build(Window.whole(snapshot.time)))
         self._blank = Record.empty(snapshot, is_rolling=False)
-        self._input_warnings = input_warnings(snapshot)
+        self._results_of, self._plan = partial(_system_results, self._blank, input_warnings(snapshot)), None
 
     def solve(
         self,
@@ -87,7 +116,7 @@ class Model(WindowModel):
         approximation_tolerance: float = 1e-6,
         plain: bool = False,
         log: bool = False,
-    ) -> Results:
+    ) -> Solved:
         """Find the cheapest plan, or raise an error that says why there is none.
 
         :param solver: ``"highs"``, or any solver that Pyomo knows, such as ``"cbc"``, ``"gurobi"`` or ``"scip"``.
@@ -101,19 +130,27 @@ class Model(WindowModel):
         :param log: Print the solver's log.
         """
         settings = Settings(solver, mip_gap, time_limit, threads, options, pricing, approximation_tolerance, plain, log)
-        program, edits = self._link.program, edits_of(self)
-        record = Record(self._blank.time, self._blank.kinds, is_rolling=False)
-        record.add(window_tables(program, Solver(settings).solve(program, edits), edits), windows=1)
-        record.outcomes[0].warnings += self._input_warnings
-        return announced(Results(record))
+        edits = edits_of(self)
+        if self._plan and self._plan.outline.myopic:
+            solution = solve_myopically(self._plan, edits, settings)
+        else:
+            solution = Solver(settings).solve(self._link.program, edits)
+        return announced(self._results_of(solution, edits))
 
 
-def _refuse_beyond_memory(flows: int, steps: int) -> None:
+def _system_results(blank: Record, warnings: list[str], solution: Solution, edits: Edits) -> Results:
+    record = replace(blank, tables={}, outcomes=[], published={})
+    record.add(window_tables(edits.link.program, solution, edits), windows=1)
+    record.outcomes[0].warnings += warnings
+    return Results(record)
+
+
+def _refuse_beyond_memory(flows: int, steps: int, remedy: str) -> None:
     needed, installed = flows * steps * _LEAST_BYTES, _installed_memory()
     if needed > installed:
         raise InputError(
             f"{flows:,} flows over {steps:,} steps need at least {needed / 1e9:,.0f} GB in one piece, and this "
-            f"computer has {installed / 1e9:,.0f} GB; use RollingHorizon, longer steps or a shorter run"
+            f"computer has {installed / 1e9:,.0f} GB; use {remedy}"
         )
 
 

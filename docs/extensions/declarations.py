@@ -20,6 +20,7 @@ DECLARING = {
     "expression": [("expression", "{}")],
     "rows": [("constraint", "{}")],
     "total": [("constraint", "{}")],
+    "_total_rows": [("constraint", "{}")],
     "polynomial": [("variable", "{}"), ("constraint", "{}_definition")],
 }
 #: Stands for a part of a name that the source does not spell out.

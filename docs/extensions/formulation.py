@@ -11,6 +11,7 @@ from sphinx.util.docutils import SphinxDirective
 
 from energygraph.blocks.catalogue import CLAIMS
 from energygraph.graph.part import Part
+from energygraph.planning.program import PlanProgram
 
 #: Fields that say where something is, and stand in no equation.
 _WIRING = {"label", "inputs", "outputs", "source", "target", "flows", "nodes", "name"}
@@ -26,6 +27,7 @@ class Formulation:
         for definition in source.definitions:
             made = [call.args[0] for call in definition.calls if ast.unparse(call.func) == "Block" and call.args]
             builders += [(name.value, definition) for name in made if isinstance(name, ast.Constant)]
+        builders.append(("plan", by_identity[id(PlanProgram)]))
         #: For each ``add_*`` function, in the order of building, the Pyomo blocks that it writes to.
         self.blocks: dict[Definition, list[str]] = {}
         for block, builder in builders:

@@ -43,6 +43,8 @@ class Program:
         self.totals: list[Total] = []
         #: Variables that throw away what a later window might use, each with the variable that could keep it instead.
         self.losses: list[tuple[Linear, Linear]] = []
+        #: By the name of its rows, each sum over the run. A plan joins those of its typical periods.
+        self.run_sums: dict[str, Expression] = {}
         #: Every variable and named expression, for later blocks to use.
         self.quantities: dict[str, Quantity] = {}
         self._objective: list[tuple[Linear, int]] = []

@@ -118,6 +118,9 @@ class Section:
             raise InputError(f"{self._full(name)} can only sum a variable, or what block.expression has given a name")
         used = amount.used
         least, most = (left_of(as_linear(bound, amount.size), used) for bound in (lower, upper))
+        if self.time.weights is not None:
+            self._total_rows(name, amount, Relation(least, amount, _rounded_up(most, integer)))
+            return
         left = Relation(least, amount.sum_steps(len(self.time)), most)
         if pro_rata or self.time.has_outlook or self.time.reaches_end:
             self.share(name, amount, left, self.time.share_of_rest, integer=integer, later=later)
@@ -179,6 +182,15 @@ class Section:
         if definitions:
             self.program.polynomials[self._full(f"{name}_definition")] = (members.keys, definitions)
         return result
+
+    def _total_rows(self, name: str, members: Keyed, relation: Relation) -> None:
+        """Bounds on the window's weighted sum. Typical periods share them out, and their rows are added up."""
+        time, (least, amount, most) = self.time, relation
+        if time.weights is not None:
+            least, amount, most = least * time.share_of_run, amount * time.weights, most * time.share_of_run
+        total = amount.sum_steps(len(time))
+        self.program.run_sums[self._full(name)] = Expression(self._full(name), members.keys, False, 1, total)
+        self.rows(name, members, Relation(least, total, most), per_step=False)
 
     def _full(self, name: str) -> str:
         return f"{self.name}.{name}"

@@ -8,7 +8,7 @@ import pandas as pd
 
 from energygraph.algebra.linear import Constant, Floats, Integers, Mask, grid
 from energygraph.graph.snapshot import Key
-from energygraph.graph.time import TimeAxis
+from energygraph.graph.time import HOURS_PER_YEAR, TimeAxis
 
 Value = TypeVar("Value")
 
@@ -54,6 +54,11 @@ class Window:
 
     Steps keep their numbers in the whole run. A one-piece solve is a run with a single window.
     """
+
+    #: In a plan, how many times each step counts in costs and totals.
+    weights: Floats | None = None
+    #: Below 1 for a typical period, which is only a part of its run.
+    share_of_run = 1.0
 
     def __init__(self, run: TimeAxis, start: int, kept_stop: int, stop: int, history: History) -> None:
         self.run, self.history = run, history
@@ -105,6 +110,12 @@ class Window:
         """The window's length as a share of the time that is left."""
         elapsed = self.run.elapsed
         return float((elapsed[self.stop] - elapsed[self.start]) / (elapsed[-1] - elapsed[self.start]))
+
+    @property
+    def run_years(self) -> float:
+        """The time that the whole run stands for."""
+        hours = self.run.elapsed[-1] if self.weights is None else self.hours @ self.weights
+        return float(hours / self.share_of_run / HOURS_PER_YEAR)
 
     def first_within(self, hours: Constant) -> Integers:
         """For each step, the first one that began less than ``hours`` before it; at the latest, the step itself."""

@@ -112,5 +112,7 @@ class Block(Section):
             kinds = [kind] * size if isinstance(kind, str) else kind
             booked = zip(members.keys if bearers is None else bearers, kinds, strict=True)
             keys = [(self.system.owner(key), name, *key) for key, name in booked]
-            width = self.program.width(per_step)
-            self.program.add_cost(Expression(f"a cost of {self.name}", keys, per_step, width, as_linear(amount, size)))
+            width, money = self.program.width(per_step), as_linear(amount, size)
+            if self.time.weights is not None:
+                money *= self.time.weights if per_step else self.time.share_of_run
+            self.program.add_cost(Expression(f"a cost of {self.name}", keys, per_step, width, money))

@@ -20,7 +20,7 @@ RESULT_TABLES = {
     "shadow_prices": ResultTable(of_rows=True, per_step=False),
     "investments": ResultTable(per_step=False, key_lengths=(1, 2)),
     "curtailment": ResultTable(key_lengths=(1, 2)),
-    **dict.fromkeys(("_capacity", "_initial_content"), ResultTable(per_step=False)),
+    **dict.fromkeys(("_capacity", "_inherited", "_sizing", "_initial_content"), ResultTable(per_step=False)),
     **dict.fromkeys(("_flows", "_emissions", "_content", "_commitment", "_reserves"), ResultTable()),
     **dict.fromkeys(("_baseline", "_increase", "_decrease", "_shed", "_owed", "_shifting_loss"), ResultTable()),
     **dict.fromkeys(("_segment_fill", "_segment_spare"), ResultTable()),

@@ -7,17 +7,23 @@ import numpy as np
 from energygraph.graph.commitment import costs_at_no_size
 from energygraph.graph.flow import Flow, TwoWayFlow, power_at, share_range
 from energygraph.graph.investment import Investment, largest, may_stay_unbuilt
+from energygraph.graph.investment_warnings import investment_warnings
 from energygraph.graph.lines import Line, widest_angle
 from energygraph.graph.nodes import Bus, flows_of
 from energygraph.graph.rounding import peak
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.graph.storage import GenericStorage
+from energygraph.graph.time import HOURS_PER_YEAR
 
 #: A share above this, which also makes a flow so many times larger than all beside it, is more likely a power.
 _LARGE = 10
 
 
 def input_warnings(system: Snapshot) -> list[str]:
+    return [*dispatch_warnings(system), *investment_warnings(system, system.time.elapsed[-1] / HOURS_PER_YEAR)]
+
+
+def dispatch_warnings(system: Snapshot) -> list[str]:
     return [*_dead_ends(system), *_powers_as_shares(system), *_month_ends(system), *_burdens_without_size(system)]
 
 

@@ -1,26 +1,63 @@
 """A capacity that the optimiser chooses."""
 
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from energygraph.graph.part import Fault, Part
-from energygraph.graph.rounding import exceeds
-from energygraph.graph.values import Amount, Limit, Number, OptionalLimit
+from energygraph.graph.rounding import ROUNDING, exceeds
+from energygraph.graph.values import Amount, Limit, Number, OptionalDelay, OptionalLimit, Positive, Share
 
 if TYPE_CHECKING:
     from energygraph.graph.snapshot import Snapshot
 
 
-class Investment(Part):
-    """Stands in place of a ``nominal_capacity``, which is then ``existing`` plus what the optimiser adds.
+class ExistingUnit(Part):
+    """Capacity that is there, or decided on. In a :class:`Plan` it stands in the periods that begin in its life.
 
-    :param ep_costs: Cost per unit added, for the whole run. Scale an annuity to the run's length.
+    :param capacity: Its size.
+    :param build_year: The first year in which it stands.
+    :param retirement_year: The first year in which it no longer stands.
+    :param fixed_costs: Cost per unit and year while it stands.
+    """
+
+    capacity: Amount
+    build_year: Number | None = None
+    retirement_year: Number | None = None
+    fixed_costs: Number = 0
+
+    def faults(self, system: "Snapshot") -> Iterator[Fault]:
+        if self.build_year is not None and self.retirement_year is not None:
+            yield Fault(self.retirement_year <= self.build_year, "retirement_year is not after build_year")
+
+
+class Inheritance(NamedTuple):
+    """What the earlier periods of a plan may have left standing."""
+
+    #: The least, if any of them built.
+    least: float = math.inf
+    most: float = 0.0
+
+
+class Investment(Part):
+    """Stands in place of a ``nominal_capacity``, which is then what exists plus what the optimiser adds.
+
+    In a :class:`Plan` with periods, the costs, the lifetime, ``minimum`` and ``maximum`` are those of what is added in
+    the period whose system holds the investment.
+
+    :param ep_costs: Cost per unit added, for the whole run, however long that is.
+    :param overnight_costs: Price per unit added. The run bears its share of the yearly annuity.
+    :param interest_rate: The interest of that annuity, such as 0.07.
+    :param lifetime: Its years, and in a plan the years for which an addition stands. Without it there is no end.
+    :param fixed_costs: Cost per unit added and year. The run bears its share.
     :param minimum: Least to add. With ``nonconvex``, least to add if anything is added.
     :param maximum: Most to add.
+    :param maximum_standing: Most capacity in all, with what exists and what earlier periods added.
+    :param module_size: What is added is a whole multiple of this.
     :param existing: Capacity that is there already, at no cost.
+    :param existing_units: A list of :class:`ExistingUnit`, for such capacity that retires or has fixed costs.
     :param nonconvex: Decide whether to build at all, with a binary variable. Needs a ``maximum``.
-    :param offset: Cost of building at all. Needs ``nonconvex``.
+    :param offset: Cost of building at all, for the whole run. Needs ``nonconvex``.
     """
 
     ep_costs: Number = 0
@@ -29,11 +66,26 @@ class Investment(Part):
     existing: Amount = 0
     nonconvex: bool = False
     offset: Number = 0
+    overnight_costs: Number = 0
+    interest_rate: Share = 0
+    lifetime: OptionalDelay | None = None
+    fixed_costs: Number = 0
+    maximum_standing: OptionalLimit | None = None
+    module_size: Positive | None = None
+    existing_units: Sequence[ExistingUnit] = ()
+
+    #: A plan sets this on its own copies.
+    _inheritance = Inheritance()
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         yield Fault(exceeds(self.minimum, self.maximum), "minimum is above maximum")
         yield Fault(self.nonconvex and self.maximum == math.inf, "nonconvex needs a finite maximum")
         yield Fault(self.offset != 0 and not self.nonconvex, "offset needs nonconvex=True")
+        if self.maximum_standing is not None:
+            yield Fault(exceeds(self.existing, self.maximum_standing), "existing is above maximum_standing")
+        if self.module_size is not None and not self.nonconvex:
+            least = math.ceil(self.minimum / self.module_size * (1 - ROUNDING)) * self.module_size
+            yield Fault(exceeds(least, self.maximum), "no multiple of module_size lies between minimum and maximum")
 
 
 Capacity: TypeAlias = OptionalLimit | Investment
@@ -43,15 +95,35 @@ def is_invested(part: object) -> bool:
     return isinstance(getattr(part, "nominal_capacity", None), Investment)
 
 
+def existing_capacity(capacity: Any) -> float:
+    """What stands of a ``nominal_capacity`` whatever is decided."""
+    if isinstance(capacity, Investment):
+        return capacity.existing + sum(unit.capacity for unit in capacity.existing_units)
+    return capacity
+
+
 def largest(capacity: Capacity | None) -> float:
     """The most that a ``nominal_capacity`` can turn out to be."""
     if isinstance(capacity, Investment):
-        return capacity.existing + capacity.maximum
+        most = existing_capacity(capacity) + capacity._inheritance.most + capacity.maximum
+        return most if capacity.maximum_standing is None else min(most, capacity.maximum_standing)
     return math.inf if capacity is None else capacity
 
 
 def may_stay_unbuilt(capacity: Capacity | None) -> bool:
     """Whether it is an investment that can come to no capacity at all."""
-    if not isinstance(capacity, Investment) or capacity.existing or not capacity.maximum:
+    if not isinstance(capacity, Investment) or existing_capacity(capacity) or not largest(capacity):
         return False
     return capacity.nonconvex or not capacity.minimum
+
+
+def yearly_costs(investment: Investment) -> float:
+    """For one unit added, the annuity and the fixed costs."""
+    interest, years = investment.interest_rate, investment.lifetime or math.inf
+    annuity = interest / -math.expm1(-years * math.log1p(interest)) if interest else 1 / years
+    return investment.overnight_costs * annuity + investment.fixed_costs
+
+
+def unit_costs(investment: Investment, years: float) -> float:
+    """What one unit added costs in a run of so many years."""
+    return investment.ep_costs + years * yearly_costs(investment)

@@ -50,7 +50,7 @@ class EmissionLimit(TotalLimit):
 
 
 class InvestmentBudget(TotalLimit):
-    """Caps the sum of added capacity times ``ep_costs``. The ``offset`` of an investment does not count.
+    """Caps the sum of added capacity times its costs for the run. The ``offset`` of an investment does not count.
 
     :param limit: Most money to spend.
     :param flows: A list of ``(source, target)``.

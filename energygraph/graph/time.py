@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from energygraph.errors import InputError
 
 HOUR = pd.Timedelta(hours=1)
+HOURS_PER_YEAR = 8760
 
 
 class TimeAxis:

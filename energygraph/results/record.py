@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from energygraph.algebra.linear import Floats
 from energygraph.algebra.window import Table
 from energygraph.blocks.published import RESULT_TABLES
 from energygraph.graph.snapshot import Snapshot
@@ -19,6 +20,8 @@ DUAL = "dual:"
 STEP_COSTS, LUMP_COSTS = "costs:steps", "costs:lump"
 #: Only after a run on forecasts: the costs by step on the actual series, and actual less planned flows.
 SETTLED_COSTS, DEVIATIONS = "costs:settled", "settlement:deviations"
+#: Only in a plan: how many times each step counts. Costs and duals by step include that.
+WEIGHTS = "time:weights"
 
 
 @dataclass
@@ -65,6 +68,15 @@ class Record:
     @property
     def buses(self) -> set[str]:
         return {label for label, kind in self.kinds.items() if kind == "Bus"}
+
+    @property
+    def weights(self) -> Floats:
+        return self.tables[WEIGHTS].values[0] if WEIGHTS in self.tables else np.ones(len(self.time))
+
+    @property
+    def weighted_hours(self) -> Floats:
+        """The hours that each step stands for."""
+        return self.time.hours * self.weights
 
     def add(self, piece: Piece, windows: int) -> None:
         """Take in the next of so many ``windows``."""

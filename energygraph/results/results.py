@@ -245,7 +245,7 @@ class Results:
     def _per_hour(self, name: str) -> pd.DataFrame:
         self._need_duals()
         table = self._record.result(name)
-        return frames.by_step(self._record, Table(table.keys, table.values / self._record.time.hours))
+        return frames.by_step(self._record, Table(table.keys, table.values / self._record.weighted_hours))
 
     def _worst(self, figure: str) -> float | None:
         by_window = [getattr(outcome, figure) for outcome in self._record.outcomes]
@@ -269,11 +269,12 @@ class Results:
 def record_of(results: Results) -> Record:
     """The plain data behind what a user gave as results."""
     if not isinstance(results, Results):
-        raise InputError(f"results must be the Results of a solve, not {type(results).__name__}")
+        hint = "; take one run, such as results[period, scenario]" * (type(results).__name__ == "PlanResults")
+        raise InputError(f"results must be the Results of a solve, not {type(results).__name__}{hint}")
     return results._record
 
 
-def announced(results: Results) -> Results:
+def announced(results: Any) -> Any:
     """Issue the warnings of new results, at the line that called ``solve``."""
     for text in results.warnings:
         warnings.warn(text, EnergyGraphWarning, stacklevel=3)

@@ -20,9 +20,11 @@ def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
     """A copy of the system in which every investment is the capacity that the results chose.
 
     Investment budgets and relations are left out. A storage without an initial level gets the one of the results.
+    Of a plan, give the system and the results of one run: ``plan[2040, "dry"]`` and ``results[2040, "dry"]``.
     """
     snapshot = snapshot_of(system)
-    record_of(results)  # refuses anything else
+    tables = map(record_of(results).result, ("_inherited", "_capacity"))
+    inherited, standing = (dict(zip(table.keys, table.values[:, 0].tolist(), strict=True)) for table in tables)
     fixed, added = system.copy(), dict(results.investments.items())
     for node in (item for item in fixed if isinstance(item, Node)):
         vars(node).update(inputs=dict(node.inputs), outputs=dict(node.outputs))  # nodes may share a dict
@@ -31,7 +33,9 @@ def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
         if name not in added:
             raise InputError(f"{snapshot.describe(key)} has an Investment, but the results have none for it")
         plan: Investment = snapshot.parts[key].nominal_capacity
-        _own_part(fixed, key).nominal_capacity = plan.existing + float(added[name])
+        size = plan.existing + inherited.get(key, 0.0) + float(added[name])
+        # Only the results know which units stand in their period.
+        _own_part(fixed, key).nominal_capacity = standing[key] if plan.existing_units else size
     fixed.remove(*(item for item in fixed if isinstance(item, InvestmentBudget)))
     for storage in (item for item in fixed if isinstance(item, GenericStorage)):
         vars(storage).update(dict.fromkeys(INVEST_RELATIONS))

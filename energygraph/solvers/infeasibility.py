@@ -72,7 +72,7 @@ class Conflict:
         step = problem.row_steps()
         # Among equal explanations, prefer a row with a column that cannot be 0, and the latest time.
         is_forced = abs(problem.matrix) @ np.maximum(problem.lower, 0) > 0
-        weights = 1.002 - 0.001 * is_forced - 0.0005 * step / len(program.time)
+        weights = 1.002 - 0.001 * is_forced - 0.0005 * step / max(problem.steps, len(program.time))
         try:
             gaps, duals = self._violation(problem, np.where(speaking, weights, np.inf))
         except InfeasibleError:

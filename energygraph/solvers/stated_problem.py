@@ -42,10 +42,10 @@ class StatedProblem:
 
     def tie_breakers(self) -> Floats:
         """For each priced row a number from 0 to 1 that looks random, and depends on its label and step alone."""
-        seeds = []
+        seeds, first = [], self.program.time.start
         for family in self.program.priced:
             labels = np.array([zlib.crc32(ascii(key).encode()) for key in family.keys], dtype=np.uint64)
-            cells = (labels[:, None] << np.uint64(32)) + self.program.time.steps.astype(np.uint64)
+            cells = (labels[:, None] << np.uint64(32)) + np.arange(first, first + family.width, dtype=np.uint64)
             seeds.append(cells.ravel() if family.present is None else cells[family.present])
         mixed = np.concatenate(seeds)
         for _ in range(3):

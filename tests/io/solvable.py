@@ -152,7 +152,11 @@ class Solvable:
             deployed_energy_price=self.series(20, 90),
         )
         self.add(eg.Reserve, direction="down", providers=[self.invested], price=n(1, 5))
-        size = Investment(ep_costs=n(1, 5), existing=n(1, 9), maximum=90)
+        old = [eg.ExistingUnit(capacity=2, build_year=2010, retirement_year=2040, fixed_costs=90)]
+        quoted = {"overnight_costs": 900, "interest_rate": 0.07, "lifetime": 20, "fixed_costs": 30, "module_size": 0.5}
+        size = Investment(
+            ep_costs=n(1, 5), existing=n(1, 9), maximum=90, maximum_standing=95, existing_units=old, **quoted
+        )
         tank = self.storage(size, Investment(), invest_relation_input_capacity=0.5, invest_relation_output_capacity=0.4)
         self.storage(30, Investment(ep_costs=1, maximum=9), invest_relation_input_output=2, exclusive="where_needed")
         self.storage(9, 3, initial_content=n(1, 9), overdraft=either(0.1, 0.3))

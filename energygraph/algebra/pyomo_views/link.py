@@ -16,11 +16,15 @@ from energygraph.algebra.pyomo_views.components import (
     PolynomialConstraint,
     UnwrittenCosts,
 )
+from energygraph.algebra.stack import Stack
 from energygraph.errors import InputError
 
 
 class Link:
-    """Gives ``model`` its ``steps``, ``costs``, ``objective`` and one block for each section of the program."""
+    """Gives ``model`` its ``steps``, ``costs``, ``objective`` and one block for each section of the program.
+
+    The programs of a stack have theirs in the block ``slices``.
+    """
 
     def __init__(self, model: Any, program: Program) -> None:
         self.program = program
@@ -30,8 +34,8 @@ class Link:
         self.variables = {name: ArrayVar(self, family) for name, family in program.variables.items()}
         self.rows = [ArrayConstraint(self, family) for family in program.rows.values() if family.count]
         self.polynomials = [
-            PolynomialConstraint(self, Family(name, keys, True, len(time)))
-            for name, (keys, _) in program.polynomials.items()
+            PolynomialConstraint(self, Family(name, keys, True, len(definitions[0].result)))
+            for name, (keys, definitions) in program.polynomials.items()
         ]
         self.expressions = [
             ArrayExpression(self, family) for name, family in program.expressions.items() if "._" not in name
@@ -40,8 +44,12 @@ class Link:
         model.costs = self.costs = UnwrittenCosts(self)
         self._written_costs: Any = None
         model.objective = pyo.Objective(expr=SumExpression([model.costs]))  # += on the bare costs would write them out
+        if isinstance(program, Stack) and program.placements[0].index:
+            model.slices = pyo.Block([_bare(placed.index) for placed in program.placements])
         for component in (*self.variables.values(), *self.expressions, *self.rows, *self.polynomials):
-            _attach(model, component)
+            name = component.grid.family.name
+            placed, name = program.home(name) if isinstance(program, Stack) else (None, name)
+            _attach(model.slices[_bare(placed.index)] if placed and placed.index else model, name, component)
 
     def variable(self, column: int) -> Any:
         family = self.program.column_family(column)
@@ -77,8 +85,12 @@ class Link:
         return float(values[rows[0], index[-1]])
 
 
-def _attach(model: Any, component: Any) -> None:
-    section, name = component.grid.family.name.split(".", 1)
+def _bare(index: tuple[Any, ...]) -> Any:
+    return index[0] if len(index) == 1 else index
+
+
+def _attach(model: Any, full_name: str, component: Any) -> None:
+    section, name = full_name.split(".", 1)
     if not hasattr(model, section):
         model.add_component(section, pyo.Block())
     block = getattr(model, section)

@@ -3,6 +3,7 @@
 from energygraph.blocks.block import Block
 from energygraph.blocks.limits.weighted_sums import weighted_sum
 from energygraph.blocks.members import Members
+from energygraph.graph.investment import unit_costs
 from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.snapshot import Key
 
@@ -25,14 +26,14 @@ def add_emission_limit(block: Block, limits: Members) -> None:
 
 
 def add_investment_budget(block: Block, budgets: Members) -> None:
-    r"""``investment_budget`` caps what is ``spent`` on capacity.
+    r"""``investment_budget`` caps what is ``spent`` on capacity, at the costs :math:`a` of a unit for the run.
 
-    .. math:: \sum c_{ep} \, I \le L
+    .. math:: \sum a \, I \le L
     """
-    system = block.system
+    system, years = block.system, block.time.run_years
 
     def costs(budget: InvestmentBudget) -> dict[Key, float]:
-        return {key: system.parts[key].nominal_capacity.ep_costs for key in budget.counted(system)}
+        return {key: unit_costs(system.parts[key].nominal_capacity, years) for key in budget.counted(system)}
 
     money = weighted_sum(block, "investments", budgets, costs)
     spent = block.expression("spent", budgets, money, per_step=False)

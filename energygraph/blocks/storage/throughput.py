@@ -1,11 +1,14 @@
 """The energy that a storage delivers: its count, its wear and its limits."""
 
+import numpy as np
+
+from energygraph.algebra.linear import between
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
+from energygraph.graph.time import HOURS_PER_YEAR
 
 FIELDS = ("throughput_costs", "throughput_limit", "annual_throughput_limit", "initial_throughput")
-HOURS_PER_YEAR = 8760
 
 
 def build(block: Block, storages: Members) -> None:
@@ -56,6 +59,6 @@ def add_annual_throughput_limit(block: Block, storages: Members, throughput: Qua
     """
     time = block.time
     excess = throughput - storages.annual_throughput_limit * time.hours / HOURS_PER_YEAR
-    block.rows("annual_throughput_limit", storages, excess.sum_steps(len(time)) <= 0, per_step=False)
+    block._total_rows("annual_throughput_limit", storages, between(-np.inf, excess, 0.0))
     if time.kept_stop < time.stop:
         block.rows("kept_throughput_limit", storages, (excess * time.kept).sum_steps(len(time)) <= 0, per_step=False)

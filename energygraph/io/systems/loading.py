@@ -13,6 +13,7 @@ from energygraph.graph.part import Item, label_of
 from energygraph.graph.snapshot import Key
 from energygraph.graph.system import EnergySystem
 from energygraph.graph.values import Numeric
+from energygraph.io import plans
 from energygraph.io.systems import schema
 from energygraph.io.systems.rows import Row, Rows
 from energygraph.io.systems.series import SeriesReader
@@ -33,8 +34,10 @@ def load(
     dayfirst: bool | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
-) -> EnergySystem:
-    """Read and check a system from a folder of CSV tables or an ``.xlsx`` workbook, saved or written by hand.
+) -> Any:
+    """Read and check an :class:`EnergySystem` or :class:`Plan` from a folder of CSV tables or an ``.xlsx`` workbook.
+
+    The tables may have been saved, or written by hand.
 
     :param dayfirst: Whether 01/02/2030 is 1 February. Needed where no day above 12 shows it.
     :param decimal: The decimal mark of all tables. Needed where no number in a table shows it.
@@ -44,6 +47,8 @@ def load(
     if dayfirst not in (None, True, False):
         raise InputError(f"dayfirst must be True or False, not {dayfirst!r}")
     with open_table_set(path, decimal=decimal, encoding=encoding) as table_set:
+        if plans.holds_plan(table_set):
+            return plans.read_plan(table_set, lambda tables: _Loader(tables, dayfirst).system())
         return _Loader(table_set, dayfirst).system()
 
 

@@ -17,6 +17,7 @@ from energygraph.graph.part import Part, label_of
 from energygraph.graph.snapshot import Key
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.graph.values import describe
+from energygraph.io import plans
 from energygraph.io.systems import schema
 from energygraph.io.systems.schema import TableSchema
 from energygraph.io.systems.series import SeriesWriter
@@ -25,6 +26,7 @@ from energygraph.io.tables.settings import SYSTEM
 from energygraph.io.tables.text import Text, quoted
 from energygraph.io.tables.times import time_settings
 from energygraph.io.tables.writing import Cell, Sheet
+from energygraph.planning.plan import Plan
 
 _OWN_CLASS = "is a class of your own, and a file holds no code"
 
@@ -32,6 +34,10 @@ _OWN_CLASS = "is a class of your own, and a file holds no code"
 def save_system(system: EnergySystem, path: str | PathLike[str]) -> None:
     tables, settings = _Tables(system), time_settings(system.timeindex, system.end)
     save_tables(path, tables.sheets(), kind=SYSTEM, settings=settings, read=tables.schema.table_names)
+
+
+def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
+    plans.save_plan(plan, path, lambda system: (_Tables(system).sheets(), time_settings(system.timeindex, system.end)))
 
 
 @dataclasses.dataclass

@@ -13,8 +13,8 @@ from energygraph.io.tables.writing import Cell, Sheet
 
 SETTINGS = "settings"
 VERSION = 1
-SYSTEM, RESULTS = "energygraph system", "energygraph results"
-_READERS = {SYSTEM: "load", RESULTS: "load_results"}
+SYSTEM, PLAN, RESULTS = "energygraph system", "energygraph plan", "energygraph results"
+_READERS = {SYSTEM: "load", PLAN: "load", RESULTS: "load_results"}
 _COLUMNS = ("setting", "value")
 
 

@@ -1,0 +1,115 @@
+"""Makes one short system for each typical period, from the real stretches of time that it stands for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from energygraph.algebra.linear import Floats, Integers
+from energygraph.errors import InputError
+from energygraph.graph.snapshot import Key, Snapshot
+from energygraph.graph.storage import GenericStorage
+from energygraph.planning.copies import changed, faults_of, series_of, with_parts, with_series
+from energygraph.planning.outline import RunName
+
+
+@dataclass(frozen=True)
+class TypicalPeriods:
+    #: The first step of each real stretch, and the end of the last.
+    edges: Integers
+    #: For each stretch, its typical period.
+    order: Integers
+    #: For each typical period, the stretch that is most like it, and lends it its time stamps.
+    medoids: Integers
+    #: The labels of the storages that are linked; None for all.
+    linked: tuple[str, ...] | None
+
+    def steps(self, number: int) -> Integers:
+        """The real steps that a typical period stands for, by stretch and step. The first stretch is its medoid."""
+        medoid, stretches = self.medoids[number], np.flatnonzero(self.order == number)
+        starts = self.edges[stretches[np.argsort(stretches != medoid, kind="stable")]]
+        return starts[:, None] + np.arange(self.edges[medoid + 1] - self.edges[medoid])
+
+    def on_real_axis(self, values: list[Any]) -> Any:
+        """Arrays whose last axis is the steps of each typical period, repeated in their order."""
+        return np.concatenate([values[number] for number in self.order], axis=-1)
+
+    def linked_in(self, system: Snapshot) -> list[Key]:
+        storages = (label for label, node in system.nodes.items() if isinstance(node, GenericStorage))
+        return [(label,) for label in storages if self.linked is None or label in self.linked]
+
+
+def by_duration_curve(stretches: Floats) -> Floats:
+    """The sorted values of all stretches, averaged down to one stretch, in the order of their mean profile.
+
+    After Hoffmann, Kotzur and Stolten (2022). The mean stays, and highs and lows are smoothed far less than by it.
+    """
+    count, steps = stretches.shape
+    typical = np.empty(steps)
+    typical[np.argsort(stretches.mean(axis=0), kind="stable")] = np.sort(stretches, None).reshape(steps, count).mean(1)
+    return typical
+
+
+def by_mean(stretches: Floats) -> Floats:
+    return stretches.mean(axis=0)
+
+
+def by_medoid(stretches: Floats) -> Floats:
+    return stretches[0]
+
+
+#: A part takes the first under which its rules hold: a minimum stays below its maximum, and a switch 0 or 1.
+_REPRESENTATIONS: list[Callable[[Floats], Floats]] = [by_duration_curve, by_mean, by_medoid]
+
+
+def typical_system(system: Snapshot, typical: TypicalPeriods, number: int, run: RunName) -> Snapshot:
+    steps, linked = typical.steps(number), typical.linked_in(system)
+    time = system.time.between(steps[0, 0], steps[0, -1] + 1)
+    parts: dict[Key, Any] = {}
+    left = list(system.parts)
+    for representation in _REPRESENTATIONS:
+        for key in left:
+            part = with_series(system.parts[key], system.time, partial(_cut, steps, len(system.time), representation))
+            parts[key] = changed(part, balanced=False, initial_storage_level=None) if key in linked else part
+        short = with_parts(system, parts, time)
+        if not (left := [key for key in left if faults_of(short, key)]):
+            return short
+    raise InputError(faults_of(short, left[0])[0] + run.where(f"typical period {number}"))
+
+
+def refuse_what_outlasts_a_period(system: Snapshot, typical: TypicalPeriods) -> None:
+    linked = typical.linked_in(system)
+    for key, part in system.parts.items():
+        if isinstance(part, GenericStorage):
+            if not part.balanced and key not in linked:
+                raise InputError(f"{part.describe()}: with typical periods, balanced=False needs it to be linked")
+            if part.initial_throughput is not None:
+                raise InputError(
+                    f"{part.describe()}: initial_throughput starts a running count, which typical periods do not "
+                    "have; take it off the throughput_limit instead"
+                )
+
+
+def series_errors(system: Snapshot, typical: TypicalPeriods, run: RunName) -> pd.DataFrame:
+    short = [series_of(typical_system(system, typical, number, run)) for number in range(len(typical.medoids))]
+    errors = {}
+    for (key, field), real in series_of(system).items():
+        stand_in = typical.on_real_axis([series[key, field] for series in short])
+        finite = np.isfinite(real) & np.isfinite(stand_in)
+        real, stand_in = real[finite], stand_in[finite]
+        if finite.any() and (span := np.ptp(real)):
+            misses = [np.sqrt(np.mean(miss**2)) for miss in (stand_in - real, np.sort(stand_in) - np.sort(real))]
+            misses += [figure(stand_in) - figure(real) for figure in (np.mean, np.max, np.min)]
+            errors[" -> ".join(key), field] = np.array(misses) / span
+    index = pd.MultiIndex.from_tuples(errors, names=["part", "field"])
+    return pd.DataFrame(list(errors.values()), index, ["rmse", "duration_curve", "mean", "highest", "lowest"], float)
+
+
+def _cut(steps: Integers, length: int, representation: Callable[[Floats], Floats], _: str, values: Floats) -> Floats:
+    stretches = values[steps]
+    is_plain = (stretches == stretches[0]).all() or not np.isfinite(stretches).all()
+    typical = stretches[0] if is_plain else representation(stretches).clip(stretches.min(), stretches.max())
+    return np.append(typical, typical[-1]) if len(values) > length else typical

@@ -1,0 +1,69 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pyomo.environ as pyo
+import pytest
+
+import energygraph as eg
+from tests.planning.systems import PLANT, town, yearly
+
+
+def rival(costs, **terms):
+    return eg.Source(
+        "rival", outputs={"power": eg.Flow(nominal_capacity=eg.Investment(ep_costs=costs, **terms))}, carrier="sun"
+    )
+
+
+def two_plants():
+    """Ten units at 100 are best. Each that the rival takes over costs 50 more, and each that is idle its full price."""
+    return town(10, rival(150), costs=0)
+
+
+def test_the_least_and_the_most_within_the_slack():
+    search = eg.Alternatives(two_plants(), slack=0.1)
+    assert search.optimum.prices["power"].tolist() == pytest.approx([100])
+    assert search.least("plant").investments.tolist() == pytest.approx([8, 2])
+    most = search.most(PLANT)
+    assert (most.investments[PLANT], most.objective, most.pricing) == (pytest.approx(11), pytest.approx(1100), None)
+    assert search.most({"plant": 1, "rival": 3}).investments.tolist() == pytest.approx([8, 2])
+
+
+def test_money_that_an_alternative_does_not_need_is_not_spent():
+    assert eg.Alternatives(two_plants(), slack=0.5).least("rival").objective == pytest.approx(1000)
+
+
+@pytest.mark.parametrize(
+    "where", [{}, {"executor": ThreadPoolExecutor(1)}, pytest.param({"workers": 1}, marks=pytest.mark.slow)]
+)
+def test_ranges_are_the_same_wherever_they_are_solved(where):
+    table = eg.Alternatives(two_plants(), slack=0.1).ranges({"own": "plant", "both": ["plant", "rival"]}, **where)
+    assert table.loc["own"].tolist() + table.loc["both"].tolist() == pytest.approx([8, 10, 11, 10, 10, 11])
+
+
+def test_a_spread_finds_the_other_corners_once():
+    plans = eg.Alternatives(two_plants(), slack=0.1).spread(8)
+    corners = sorted(tuple(plan.investments.round(6)) for plan in plans)
+    assert corners == [(8, 2), (11, 0)]
+
+
+def test_own_constraints_hold_in_the_alternatives():
+    model = eg.Model(two_plants())
+    model.cap = pyo.Constraint(expr=model.flows.invest["rival", "power"] <= 1)
+    assert eg.Alternatives(model, slack=0.1).least("plant").investments[PLANT] == pytest.approx(9)
+
+
+def test_a_weight_may_differ_by_period():
+    plan = eg.Plan(yearly(1, costs=0), periods=[2030, 2031])
+    most = eg.Alternatives(plan, slack=0.25).most({"plant": {2031: 1}})
+    assert most.investments[PLANT].tolist() == pytest.approx([1, 0.5])
+    assert most.objective == pytest.approx(250)
+
+
+def test_what_has_no_alternatives_is_refused():
+    with pytest.raises(eg.InputError, match="myopic"):
+        eg.Alternatives(eg.Plan(yearly(1), periods=[2030], myopic=True), slack=0.1)
+    with pytest.raises(eg.InputError, match="there is no Investment"):
+        eg.Alternatives(town(1, size=1), slack=0.1)
+    with pytest.raises(eg.InputError, match="slack must be a share"):
+        eg.Alternatives(town(1), slack=5)
+    with pytest.raises(eg.InputError, match="did you mean 'plant'"):
+        eg.Alternatives(town(1), slack=0.1).least("plamt")
