@@ -26,16 +26,20 @@ LAYERS = [
         "solvers",
         "results",
         "walker",
+        "planning",
         "model",
     ),
-    *("rolling", "markets", "io", "plot", "sweeps", "demo", "__init__", "commands", "cli", "__main__"),
+    *("rolling", "markets", "io", "plot", "sweeps", "studies", "demo", "__init__", "commands", "cli", "__main__"),
 ]
 
 #: ``system.save`` and ``results.save`` are methods for the user's convenience, but the file format belongs to ``io``,
 #: which has to know both classes to load them. Each imports its writer when it is called, and only passes it on.
+#: ``system.typical_periods`` is short for ``Plan(system).typical_periods`` in the same way.
 AGAINST_THE_ORDER = {
     ("energygraph.graph.system", "energygraph.io.systems.saving", "save"),
     ("energygraph.results.results", "energygraph.io.solutions.files", "save"),
+    ("energygraph.planning.plan", "energygraph.io.systems.saving", "save"),
+    ("energygraph.planning.results", "energygraph.io.solutions.files", "save"),
 }
 
 #: What the extras install, and oemof, whose systems are read without it.

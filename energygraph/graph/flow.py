@@ -45,6 +45,8 @@ class Flow(Part):
 
     :param nominal_capacity: A power or an :class:`Investment`. Without it, or with ``inf``, there is no limit.
     :param variable_costs: Cost per unit of energy; negative for a revenue.
+    :param quadratic_costs: Cost per hour of the square of the power, which adds ``2 * quadratic_costs * power`` to the
+        marginal cost.
     :param cost_curve: Pairs of a share of capacity and the cost per hour there, from ``minimum`` to ``maximum``. They
         are joined by straight lines and add to ``variable_costs``. Nothing is paid while off, or at a capacity of 0.
     :param minimum: Least flow, as a share of capacity.
@@ -95,6 +97,7 @@ class Flow(Part):
     commitment: Commitment | None = None
     maintenance: Maintenance | None = None
     cash_flows: Sequence[CashFlow] = ()
+    quadratic_costs: Amounts = 0
     ramp_up_costs: Amounts = 0
     ramp_down_costs: Amounts = 0
     delay: Amount = 0
@@ -146,7 +149,7 @@ class Flow(Part):
             yield from self._cost_curve_faults()
 
     def _reversal_faults(self, negative: Any) -> Iterator[Fault]:
-        names = list(filter(self.is_given, ("commitment", "ramp_frequency", "cost_curve")))
+        names = list(filter(self.is_given, ("commitment", "ramp_frequency", "cost_curve", "quadratic_costs")))
         names += ["a cash flow with an exponent"] * any(entry.exponent != 1 for entry in self.cash_flows)
         yield from (Fault(negative, f"{name} cannot go with a fix that is negative") for name in names)
 
@@ -157,7 +160,7 @@ class Flow(Part):
             yield Fault(shares, "reverse_maximum needs a nominal_capacity that is finite, or must be inf")
         else:
             yield Fault(np.isinf(self.reverse_maximum), "reverse_maximum must be finite beside a nominal_capacity")
-        names = list(filter(self.is_given, ("ramp_frequency", "cost_curve")))
+        names = list(filter(self.is_given, ("ramp_frequency", "cost_curve", "quadratic_costs")))
         names += ["a cash flow with an exponent"] * any(entry.exponent != 1 for entry in self.cash_flows)
         if self.commitment:
             names += [f"commitment with {name}" for name in _GRADIENTS if self.is_given(name)]

@@ -88,6 +88,7 @@ class Solvable:
         outage = Maintenance(duration=h, events=2, share=0.5, allowed=[1, 0, 1, 1, 0, 1])
         self.supply(nominal_capacity=9, reverse_maximum=either(0.5, 1), reverse_minimum=0.1, maintenance=outage)
         self.supply(nominal_capacity=40, cash_flows=self.cash(self.exponent) + self.cash())
+        self.supply(nominal_capacity=9, quadratic_costs=self.exponent - 1)
         new = self.supply(
             nominal_capacity=Investment(ep_costs=n(9, 30), minimum=5, maximum=50, nonconvex=True, offset=9)
         )
