@@ -14,10 +14,14 @@ from energygraph.solvers.attempt import Attempt
 from energygraph.solvers.infeasibility import Conflict
 from energygraph.solvers.interfaces.pyomo_solvers import refuse_unsupported
 from energygraph.solvers.lp.method_choice import LinearSolver
+from energygraph.solvers.progress import status_line
 from energygraph.solvers.scaling import Scaling
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.stated_problem import StatedProblem
 from energygraph.solvers.unboundedness import explain_unboundedness
+
+#: A problem with fewer entries is seldom worth a line on the terminal.
+_BRIEF = 50_000
 
 
 class Solver:
@@ -32,8 +36,12 @@ class Solver:
         return self.settings.solver != "highs"
 
     def solve(self, program: Program, edits: Edits | None) -> Solution:
-        stated, settings = StatedProblem(program, edits), self.settings.started()
-        refuse_unsupported(edits, settings.solver)
+        stated = StatedProblem(program, edits)
+        refuse_unsupported(edits, self.settings.solver)
+        with status_line(stated.problem.matrix.nnz > _BRIEF and not (self.settings.log or self.needs_pyomo)):
+            return self._solved_or_explained(stated, self.settings.started())
+
+    def _solved_or_explained(self, stated: StatedProblem, settings: Settings) -> Solution:
         scaling = self._scaling(stated)
         try:
             return self._solved(stated, stated.problem, scaling, settings)

@@ -34,6 +34,8 @@ class Settings:
     log: bool = False
     #: Whether this is the second attempt, after an answer failed its check.
     careful: bool = field(default=False, repr=False)
+    #: Whether the problem is one that looks for the cause of a failure. Few of its columns have costs.
+    diagnosing: bool = field(default=False, repr=False)
     #: When the time limit runs out, on the monotonic clock.
     deadline: float = field(default=math.inf, repr=False)
 
@@ -69,7 +71,7 @@ class Settings:
         return replace(self, solver="highs", options=None)
 
     def for_diagnosis(self) -> "Settings":
-        return Settings(threads=self.threads, time_limit=120, mip_gap=0.01).started()
+        return Settings(threads=self.threads, time_limit=120, mip_gap=0.01, diagnosing=True).started()
 
     def in_money_unit(self, unit: float) -> "Settings":
         """For a problem whose costs were divided by ``unit``."""

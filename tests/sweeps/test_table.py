@@ -75,7 +75,7 @@ def test_threads_take_turns_in_pyomo(monkeypatch):
 
 def test_a_failure_is_a_row_and_one_warning():
     with pytest.warns(eg.EnergyGraphWarning, match="(?s)2 of 3 scenarios failed; first 0: Infeasible.* is 10 short"):
-        table = eg.sweep(merit_order, {"demand": [160, -1, 60]}, workers=0)
+        table = eg.sweep(merit_order, {"demand": [160, np.nan, 60]}, workers=0)
     assert table["objective"].tolist() == approx([np.nan, np.nan, by_hand(demand=60)], nan_ok=True)
     assert table["error"][1].startswith("InputError: flow 'el' -> 'demand': fix")
 

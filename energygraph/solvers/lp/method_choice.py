@@ -7,6 +7,8 @@ from energygraph.errors import SolverError, UnboundedError
 from energygraph.solvers.interfaces.highs import Highs
 from energygraph.solvers.lp.decomposition.applicability import subproblem_length
 from energygraph.solvers.lp.decomposition.coordination import solve_by_decomposition
+from energygraph.solvers.lp.interior_point.applicability import pays
+from energygraph.solvers.lp.interior_point.method import solve_by_interior_point
 from energygraph.solvers.presolve.presolver import Presolver
 from energygraph.solvers.settings import Settings
 
@@ -32,10 +34,15 @@ class LinearSolver:
 
     def _reduced(self, problem: Problem, settings: Settings) -> Solution:
         # A user who sets HiGHS's options, such as its interior-point method, means them for the whole problem.
-        if not settings.options and (length := subproblem_length(problem)):
+        if settings.options:
+            return self._whole(problem, settings)
+        if length := subproblem_length(problem):
             # A boundary may be what bounds it, and HiGHS may stall from a joined basis where it would not from its own.
             with suppress(UnboundedError, SolverError):
                 return solve_by_decomposition(problem, length, settings)
+        elif not settings.diagnosing and pays(problem):
+            with suppress(SolverError):
+                return solve_by_interior_point(problem, settings)
         return self._whole(problem, settings)
 
     def _whole(self, problem: Problem, settings: Settings) -> Solution:

@@ -1,0 +1,35 @@
+"""One run of PIQP. As a script it reads the arrays from its input, so it imports nothing of this package."""
+
+import pickle
+import signal
+import sys
+from typing import Any
+
+import numpy as np
+import piqp
+
+#: Ends the log. The answer follows.
+END_OF_LOG = b"end of log\n"
+_TOLERANCE = 1e-9
+
+
+def run(arrays: tuple[Any, ...], log: bool = False) -> tuple[Any, Any, Any] | None:
+    """The values, and the duals of the equations and of the other rows. None if PIQP is not near an optimum."""
+    solver = piqp.SparseSolver()
+    settings = solver.settings
+    settings.verbose = log
+    settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = _TOLERANCE
+    solver.setup(*arrays)
+    status, result = solver.solve(), solver.result
+    is_near = max(result.info.primal_res_rel, result.info.dual_res_rel, result.info.duality_gap_rel) < 1e3 * _TOLERANCE
+    if status != piqp.PIQP_SOLVED and not is_near:
+        return None
+    return np.array(result.x), -result.y, result.z_l - result.z_u
+
+
+if __name__ == "__main__":
+    if hasattr(signal, "SIGPIPE"):  # so that the next line of the log ends this process if its parent was killed
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    answer = run(pickle.load(sys.stdin.buffer), log=True)
+    sys.stdout.buffer.write(b"\n" + END_OF_LOG)
+    pickle.dump(answer, sys.stdout.buffer)

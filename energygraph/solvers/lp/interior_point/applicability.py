@@ -1,0 +1,52 @@
+"""Whether the interior-point method pays.
+
+A column or row that reaches over many steps makes every simplex pivot touch all of them, so the time grows
+with the square of the rows. A factorisation grows with the steps, and with the cube of what each hands to the next.
+"""
+
+import numpy as np
+
+from energygraph.algebra.linear import Mask
+from energygraph.algebra.problem import TIMELESS, Problem
+from energygraph.solvers.presolve.reduction import column_counts
+
+#: A column or row with more entries is dense, and so is a column without a step that has more than a few.
+DENSE, _FEW = 192, 24
+#: Rough seconds: of the simplex method for each squared row, with dense columns and without ...
+_SIMPLEX_WITH_DENSE, _SIMPLEX_WITHOUT = 4e-9, 2e-10
+#: ... and of the interior-point method with its crossover, for each entry and for each operation of a factorisation.
+_ENTRY, _OPERATION = 1e-5, 3e-7
+#: Seconds that a user would wait for Ctrl-C, and that a process of its own is not worth.
+_QUICK = 4.0
+
+
+def dense_columns(problem: Problem) -> Mask:
+    return column_counts(problem.matrix) > np.where(problem.step == TIMELESS, _FEW, DENSE)
+
+
+def carried_columns(problem: Problem) -> Mask:
+    """Those that hand a state to another step: they are in a short row that belongs to a later one."""
+    lengths, columns = np.diff(problem.matrix.indptr), problem.matrix.indices
+    steps = np.repeat(np.where(lengths > DENSE, TIMELESS, problem.row_steps()), lengths)
+    carried = np.zeros(len(problem.cost), dtype=bool)
+    carried[columns[steps > problem.step[columns]]] = True
+    return carried & (problem.step != TIMELESS)
+
+
+def is_quick(problem: Problem) -> bool:
+    return _seconds(problem) <= _QUICK
+
+
+def pays(problem: Problem) -> bool:
+    """For a problem that cannot be taken apart in time."""
+    squared = float(len(problem.row_lower)) ** 2
+    if squared * _SIMPLEX_WITH_DENSE <= problem.matrix.nnz * _ENTRY:
+        return False
+    has_dense = (dense_columns(problem) & (problem.lower < problem.upper)).any()
+    return squared * (_SIMPLEX_WITH_DENSE if has_dense else _SIMPLEX_WITHOUT) > _seconds(problem)
+
+
+def _seconds(problem: Problem) -> float:
+    steps, dense = problem.steps, dense_columns(problem)
+    reach = np.minimum(column_counts(problem.matrix)[dense], steps).sum() + carried_columns(problem).sum()
+    return float(problem.matrix.nnz * _ENTRY + steps * (reach / steps) ** 3 * _OPERATION)
