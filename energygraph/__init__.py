@@ -12,6 +12,7 @@ from energygraph.errors import (
     SolverError,
     UnboundedError,
 )
+from energygraph.graph.at_most import AtMost
 from energygraph.graph.cash_flow import CashFlow
 from energygraph.graph.commitment import Commitment
 from energygraph.graph.demand_response import DemandResponse
@@ -25,9 +26,11 @@ from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, CurtailableSource, Node, Sink, Source, Transformer
 from energygraph.graph.other_tools import class_hint as _class_hint
 from energygraph.graph.part_load import OffsetTransformer, PiecewiseTransformer
+from energygraph.graph.peak_charge import PeakCharge
 from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
 from energygraph.graph.storage import GenericStorage
+from energygraph.graph.sum_limits import CapacityLimit, FlowLimit
 from energygraph.graph.system import EnergySystem
 from energygraph.io.pglib import read_pglib_uc
 from energygraph.io.reading import read_series
@@ -52,7 +55,9 @@ __all__ = [
     "IER",
     "TUD",
     "Alternatives",
+    "AtMost",
     "Bus",
+    "CapacityLimit",
     "CashFlow",
     "Commitment",
     "CurtailableSource",
@@ -65,6 +70,7 @@ __all__ = [
     "ExistingUnit",
     "ExtractionTurbineCHP",
     "Flow",
+    "FlowLimit",
     "GenericStorage",
     "InfeasibleError",
     "InputError",
@@ -77,6 +83,7 @@ __all__ = [
     "Model",
     "Node",
     "OffsetTransformer",
+    "PeakCharge",
     "PiecewiseTransformer",
     "Plan",
     "PlanResults",

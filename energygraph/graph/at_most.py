@@ -41,7 +41,7 @@ class AtMost(Item):
         for key in () if any(fault.where for fault in faults) else counted_by(self, system):
             named = f"{field} picks {system.describe(key)}"
             if field == "built":
-                unbounded = np.max(system.parts[key].nominal_capacity.maximum) == math.inf
+                unbounded = largest(system.parts[key].nominal_capacity) == math.inf
                 yield Fault(unbounded, f"{named}, which needs a maximum on the Investment")
             elif np.any(negative := np.less(share_range(system.flows[key])[0], 0)):
                 yield Fault(negative, f"{named}, which can be negative")

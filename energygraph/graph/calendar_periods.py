@@ -29,6 +29,8 @@ class Calendar(NamedTuple):
 
 
 def calendar_of(time: TimeAxis, per: str) -> Calendar:
+    """For a typical period, those of the real run."""
+    time = time.real
     length = time.elapsed[-1]
     if per == "run":
         return Calendar([()], np.array([0, length]), np.ones(1))

@@ -107,6 +107,8 @@ class Flow(Part):
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         for name in () if self.delay else filter(self.is_given, ("under_way", "cyclic_delay")):
             yield Fault(True, f"{name} needs a delay")
+        if self.delay and not self.cyclic_delay and system.time.stands_for:
+            yield Fault(True, "with typical periods, a delay needs cyclic_delay=True, or each loses its last hours")
         if self.cyclic_delay and self.is_given("under_way"):
             yield Fault(True, "under_way cannot go with cyclic_delay, by which the end of the run feeds its start")
         if self.is_given("reverse_maximum") or self.is_given("reverse_minimum"):

@@ -60,6 +60,7 @@ class FlowLimit(Item):
             yield Fault(
                 not isinstance(system.nodes[label], GenericStorage), f"contents names {label!r}, which is no storage"
             )
+        yield Fault(bool(self.contents and system.time.stands_for), "contents cannot go with typical periods")
         bounds = {"lower": self.lower, "upper": self.upper}
         lengths = [length_fault(name, bound, system.time, self.per) for name, bound in bounds.items()]
         if any(fault.where for fault in lengths):
@@ -73,7 +74,10 @@ class FlowLimit(Item):
         crossed = exceeds(*(bound_by_period(bound, whole) for bound in bounds.values()))
         for period in np.flatnonzero(crossed)[:1]:
             yield Fault(True, " for ".join(["lower is above upper", *calendar.keys[period]]))
-        if self.share_of and any(isinstance(bound, list) for bound in bounds.values()):
+        if self.share_of and any(isinstance(bound, list) and len(set(bound)) > 1 for bound in bounds.values()):
+            if system.time.stands_for:
+                yield Fault(True, f"a share that differs by {self.per} cannot go with typical periods")
+                return
             straddled = not np.isin(calendar.edges, system.time.elapsed).all()
             yield Fault(straddled, f"a share that differs by {self.per} needs steps that each lie within one")
 

@@ -17,6 +17,9 @@ HOURS_PER_YEAR = 8760
 class TimeAxis:
     """N steps: their ``starts``, their N+1 ``boundaries`` and their lengths in ``hours``."""
 
+    #: For a typical period: the real axis, and the steps of it that each own step stands for, by stretch and step.
+    stands_for: "tuple[TimeAxis, NDArray[Any]] | None" = None
+
     def __init__(self, timeindex: Any, end: Any = None) -> None:
         self.starts = _checked_starts(timeindex)
         #: Stamps such as pandas gives for "ME" most likely name the month that they end.
@@ -38,6 +41,11 @@ class TimeAxis:
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    @property
+    def real(self) -> "TimeAxis":
+        """The axis that a typical period is a part of; for any other, itself."""
+        return self if self.stands_for is None else self.stands_for[0]
 
     @property
     def is_even(self) -> bool:

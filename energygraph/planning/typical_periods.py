@@ -68,6 +68,7 @@ _REPRESENTATIONS: list[Callable[[Floats], Floats]] = [by_duration_curve, by_mean
 def typical_system(system: Snapshot, typical: TypicalPeriods, number: int, run: RunName) -> Snapshot:
     steps, linked = typical.steps(number), typical.linked_in(system)
     time = system.time.between(steps[0, 0], steps[0, -1] + 1)
+    time.stands_for = (system.time, steps)
     parts: dict[Key, Any] = {}
     left = list(system.parts)
     for representation in _REPRESENTATIONS:

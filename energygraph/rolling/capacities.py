@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from energygraph.errors import InputError
+from energygraph.graph.at_most import AtMost
 from energygraph.graph.investment import Investment
 from energygraph.graph.limits import InvestmentBudget, investing
 from energygraph.graph.nodes import Node
@@ -19,7 +20,8 @@ from energygraph.results.results import Results, record_of
 def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
     """A copy of the system in which every investment is the capacity that the results chose.
 
-    Investment budgets and relations are left out. A storage without an initial level gets the one of the results.
+    Investment budgets, relations and ``AtMost(built=...)`` are left out. A storage without an initial level gets the
+    one of the results.
     Of a plan, give the system and the results of one run: ``plan[2040, "dry"]`` and ``results[2040, "dry"]``.
     """
     snapshot = snapshot_of(system)
@@ -36,7 +38,7 @@ def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
         size = plan.existing + inherited.get(key, 0.0) + float(added[name])
         # Only the results know which units stand in their period.
         _own_part(fixed, key).nominal_capacity = standing[key] if plan.existing_units else size
-    fixed.remove(*(item for item in fixed if isinstance(item, InvestmentBudget)))
+    fixed.remove(*(item for item in fixed if _binds_investments(item)))
     for storage in (item for item in fixed if isinstance(item, GenericStorage)):
         vars(storage).update(dict.fromkeys(INVEST_RELATIONS))
         if storage.initial_storage_level is None and storage.label in results.storage_content:
@@ -45,6 +47,10 @@ def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
             lowest, highest = (np.ravel(bound)[0] for bound in (checked.min_storage_level, checked.max_storage_level))
             storage.initial_storage_level = float(np.clip(level, lowest, highest))
     return fixed
+
+
+def _binds_investments(item: Any) -> bool:
+    return isinstance(item, InvestmentBudget) or (isinstance(item, AtMost) and item.built is not None)
 
 
 def _own_part(system: EnergySystem, key: Key) -> Any:

@@ -52,4 +52,4 @@ def test_public_classes_and_functions_have_docstrings(module):
 
 
 def test_a_node_is_shown_with_its_keywords_and_defaults():
-    assert signature_of(eg.Bus) == "(label, *, inputs={}, outputs={}, balanced=True)"
+    assert signature_of(eg.Bus) == "(label, *, inputs={}, outputs={}, carrier=None, balanced=True, position=None)"

@@ -38,6 +38,7 @@ class Solvable:
             self.demand_response,
             self.templates,
             self.delays,
+            self.rules,
         ):
             part()
         self.system.add(self.made)
@@ -202,6 +203,20 @@ class Solvable:
                 **{"allow_shed": True, "shed_costs": either(80, 200)},
                 **(shifting if formulation else {"allow_shift": False}),
             )
+
+    def rules(self):
+        n, either, h, power = self.number, self.either, self.hours, self.power
+        units = [self.supply(nominal_capacity=n(20, 30)) for _ in range(2)]
+        units[0].carrier = units[0].label
+        new, base = self.invested, {(units[1], power): either(1, 2)}
+        self.add(eg.FlowLimit, flows=units, per="step", lower=either(1, 5), upper=either(25, 30), penalty=n(9, 90))
+        self.add(eg.FlowLimit, flows={units[0]: either(1, 2)}, per="day", upper=[n(40, 50) * h])
+        self.add(eg.FlowLimit, flows=units[0], share_of=base, per="run", lower=0.2, upper=3)
+        self.add(eg.CapacityLimit, capacities={new: n(1, 2)}, share_of=units, lower=0.1, upper=n(0.8, 1))
+        self.add(eg.PeakCharge, flows="=Market", per="month", price=[n(1, 9)], marked=[1, 1, 0, 1, 0, 1], reached=2)
+        self.add(eg.AtMost, count=1, running=units)
+        self.add(eg.FlowLimit, contents={self.storage(9, 3): either(1, 2)}, per="step", upper=n(5, 8))
+        self.add(eg.AtMost, count=1, built=[new])
 
     def templates(self):
         n, either, power = self.number, self.either, self.power

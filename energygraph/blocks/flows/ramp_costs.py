@@ -21,9 +21,11 @@ def add_ramp_costs(block: Block, flows: Members) -> None:
     The first step is free, unless the flow has an ``initial_output`` or a commitment that starts off.
     """
     flow = block.flow(flows)
-    known = (block.time.steps > 0) | (flows.each(_has_known_start) == 1)
+    power = flows.each(lambda flow: flow.step_ramps and flow.step_ramps.initial_power)
+    before = flow.previous + np.nan_to_num(power) * (block.time.steps == 0)
+    known = (block.time.steps > 0) | (flows.each(_has_known_start) == 1) | ~np.isnan(power)
     rise, fall = (block.variable(name, flows, upper=np.where(known, np.inf, 0)) for name in ("rise", "fall"))
-    block.rows("ramp", flows, flow - flow.previous == rise - fall, where=known)
+    block.rows("ramp", flows, flow - before == rise - fall, where=known)
     block.cost("ramping", flows, rise * flows.ramp_up_costs + fall * flows.ramp_down_costs)
     block.program.add_opposites(rise, fall)
 

@@ -4,6 +4,8 @@ from energygraph.algebra.linear import Linear
 from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
 from energygraph.graph.at_most import counted_by, most_power
+from energygraph.graph.flow import is_clustered
+from energygraph.graph.investment import Investment, existing_capacity, largest
 
 
 def build(block: Block, rules: Members) -> None:
@@ -18,16 +20,16 @@ def add_running_limit(block: Block, rules: Members) -> None:
 
     .. math:: f_{i,t} \le M_{i,t} \, b_{i,t}, \qquad \sum_i b_{i,t} \le k
 
-    :math:`M` is the most that the flow can be. For a flow with a commitment, :math:`b` is its status.
+    :math:`M` is the most that the flow can be. For a single unit with a commitment, :math:`b` is its status.
     """
     counted = _counted(block, rules)
-    flows = _distinct(block, counted).where(lambda flow: flow.commitment is None)
+    flows = _distinct(block, counted).where(lambda flow: flow.commitment is None or is_clustered(flow))
     runs = block.variable("runs", flows, upper=1, integer=True)
     if flows:
         most = flows.expand(lambda key, _: [(key, most_power(block.system, key))]).each(lambda power: power)
         block.rows("permit", flows, block.flow(flows) <= runs * most)
         block.program.add_permits(runs)
-    places = block.find("limits.runs", counted) + block.find("commitment.status", counted)
+    places = block.find("limits.runs", counted, otherwise=block.find("commitment.status", counted))
     block.rows("running_count", rules, places.sum_into(counted.parents, len(rules)) <= rules.count)
 
 
@@ -36,18 +38,27 @@ def add_building_limit(block: Block, rules: Members) -> None:
 
     .. math:: I_i \le I_{i,maximum} \, y_i, \qquad \sum_i y_i \le k
 
-    For a ``nonconvex`` investment, :math:`y` is its own binary.
+    For a ``nonconvex`` investment, :math:`y` is its own binary. In a plan, :math:`I` includes what earlier periods
+    added and still stands.
     """
-    counted, investments = _counted(block, rules), block.program.published_to("investments")
-    plans = _distinct(block, counted).part("nominal_capacity").where(lambda plan: not plan.nonconvex)
+    counted = _counted(block, rules)
+    plans = _distinct(block, counted).part("nominal_capacity").where(_needs_a_binary)
     builds = block.variable("builds", plans, upper=1, integer=True, per_step=False)
+    block.publish("builds", "_sizing")
     if plans:
-        added = sum((block.find(name, plans) for name in investments), Linear(len(plans)))
-        block.rows("site", plans, added <= builds * plans.maximum, per_step=False)
+        names = [*block.program.published_to("investments"), *block.program.published_to("_inherited")]
+        added = sum((block.find(name, plans) for name in names), Linear(len(plans)))
+        most = plans.each(lambda plan: largest(plan) - existing_capacity(plan))
+        block.rows("site", plans, added <= builds * most, per_step=False)
         block.program.add_permits(builds)
-    binaries = ["limits.builds", *(f"{name.partition('.')[0]}.built" for name in investments)]
-    places = sum((block.find(name, counted) for name in binaries), Linear(len(counted)))
+    binaries = [f"{name.partition('.')[0]}.built" for name in block.program.published_to("investments")]
+    own = sum((block.find(name, counted) for name in binaries), Linear(len(counted)))
+    places = block.find("limits.builds", counted, otherwise=own)
     block.rows("built_count", rules, places.sum_into(counted.parents, len(rules)) <= rules.count, per_step=False)
+
+
+def _needs_a_binary(plan: Investment) -> bool:
+    return not plan.nonconvex or plan._inheritance.most > 0
 
 
 def _counted(block: Block, rules: Members) -> Members:

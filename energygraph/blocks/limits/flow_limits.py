@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from energygraph.algebra.linear import Floats, Linear, between
+from energygraph.algebra.families import Expression
+from energygraph.algebra.linear import Floats, Linear, Mask, Relation, between
 from energygraph.algebra.measured import Measured
 from energygraph.algebra.quantity import Quantity
 from energygraph.algebra.section import left_of
 from energygraph.blocks.block import Block
-from energygraph.blocks.limits.periods import at_last_steps, calendar, energy_in, periods_in
-from energygraph.blocks.limits.weighted_sums import bounds_of, inequalities, split_share, weighted_sum
+from energygraph.blocks.limits.periods import at_last_steps, calendar, counted_hours, energy_in, periods_in, pieces_of
+from energygraph.blocks.limits.weighted_sums import bounds_of, inequalities, publish_metered, split_share, weighted_sum
 from energygraph.blocks.members import Members
 from energygraph.graph.selection import pick_flows, weights_of
 from energygraph.graph.sum_limits import bound_by_period
@@ -43,8 +44,10 @@ def add_flow_sums(block: Block, limits: Members, rows: Members, share: Floats) -
             block, "_content", limits, lambda limit: {(label,): weight for label, weight in limit.contents.items()}
         )
     base = weighted_sum(block, "_flows", limits, lambda limit: weights_of(system, limit.share_of or {}, pick_flows))
-    _publish_sums(block, limits, "value", block.expression("power", limits, power))
-    _publish_sums(block, limits.having("share_of"), "base", block.expression("base", limits, base))
+    block.expression("power", limits, power)
+    publish_metered(block, "power", limits, power)
+    shares = limits.having("share_of")
+    publish_metered(block, "base", shares, block.expression("base", shares, base.take(shares.parents)))
     return block.expression("_net", rows, power.take(rows.parents) - base.take(rows.parents) * share)
 
 
@@ -83,34 +86,64 @@ def add_period_limit(block: Block, limits: Members, power: Quantity) -> None:
 
     .. math:: L_p \le \sum_t h_{p,t} \, S_t + s^{short}_p - s^{excess}_p \le U_p
 
-    Only a limit with a ``penalty`` has the last two terms. A window gets its share, by hours, of what earlier ones
-    left of a period. The penalty is booked once, in the period's last step.
+    A window gets its share, by hours, of what earlier ones left of a period. In a plan, the hours and the bounds of a
+    period of the calendar count by their weight.
     """
     time = block.time
-    periods = periods_in(time, limits, [limit.per for limit, _ in limits.parts], time.stop)
+    periods = periods_in(time, limits, [limit.per for limit, _ in limits.parts])
     numbered = list(zip(periods.parents.tolist(), (period.number for period in periods.parts), strict=True))
-    since, until = np.maximum(periods.begin, time.run.elapsed[time.start]), time.run.elapsed[time.stop]
-    share = (np.minimum(periods.end, until) - since) / (periods.end - since)
     used = energy_in(power, periods, 0, time.start).constant
     bounds = _bounds_by_period(block, limits, numbered)
     lower, upper = (left_of(Linear(len(periods), (), bound), used).constant for bound in bounds)
     energy = energy_in(power, periods, time.start, time.stop)
-    penalty = limits.each(lambda row: row[0].penalty)[periods.parents]
-    if soft := periods.within(compress(periods.keys, ~np.isnan(penalty[:, 0]))):
-        short = block.variable("energy_short", soft, upper=_room(lower[soft.parents]), per_step=False)
-        excess = block.variable("energy_excess", soft, upper=_room(upper[soft.parents]), per_step=False)
-        missed = _miss(energy.take(soft.parents), lower[soft.parents], upper[soft.parents], short + excess, 1)
-        energy += (short - excess).sum_into(soft.parents, len(periods))
-        is_over = soft.end <= time.run.elapsed[time.kept_stop]
-        block.expression("energy_missed", soft, _only(missed, is_over), per_step=False)
-        block.publish("energy_missed", "_rule_missed")
-        money = (short + excess).sum_into(soft.parents, len(periods)) * np.nan_to_num(penalty)
-        block.program.add_to_objective(money * (share < 1), 1)
-        paying = limits.where(lambda row: row[0].penalty is not None)
-        booked = at_last_steps(time, money * (share == 1), periods, len(limits)).take(paying.parents)
-        block.cost("penalty", paying, booked, bearers=[key[:1] for key in paying.keys])
-    block.share("period_limit", periods, between(lower, energy, upper), share)
+    if time.weights is None:
+        since, until = np.maximum(periods.begin, time.run.elapsed[time.start]), time.run.elapsed[time.stop]
+        share = (np.minimum(periods.end, until) - since) / (periods.end - since)
+    else:  # the rows of the slices of a run are added up
+        block.program.run_sums["limits.period_limit"] = Expression(
+            "limits.period_limit", periods.keys, False, 1, energy
+        )
+        part, share = _part_of_slice(block, limits, periods), np.ones((len(periods), 1))
+        lower, upper = (bound * np.where(np.isfinite(bound), part, 1) for bound in (lower, upper))
+    slack = add_period_penalty(block, limits, periods, between(lower, energy, upper), share == 1)
+    block.share("period_limit", periods, between(lower, energy + slack, upper), share)
     block.publish("period_limit", "shadow_prices")
+
+
+def add_period_penalty(block: Block, limits: Members, periods: Members, bounded: Relation, ends: Mask) -> Linear:
+    r"""With a ``penalty`` :math:`c`, a period may miss its bounds for :math:`c \, (s^{short}_p + s^{excess}_p)`.
+
+    That steers every window, but is booked only once, in the period's last step.
+    """
+    time, penalty = block.time, limits.each(lambda row: row[0].penalty)[periods.parents]
+    soft = periods.within(compress(periods.keys, ~np.isnan(penalty[:, 0])))
+    if not soft:
+        return Linear(len(periods))
+    lower, upper = bounded.lower[soft.parents], bounded.upper[soft.parents]
+    short = block.variable("energy_short", soft, upper=_room(lower), per_step=False)
+    excess = block.variable("energy_excess", soft, upper=_room(upper), per_step=False)
+    money, missed = (short + excess) * penalty[soft.parents], short + excess
+    if time.run.stands_for is None:
+        missed = _miss(bounded.body.take(soft.parents), lower, upper, missed, 1)
+    if time.weights is None:
+        missed = _only(missed, soft.end <= time.run.elapsed[time.kept_stop])
+        block.program.add_to_objective(money * ~ends[soft.parents], 1)
+        paying = limits.where(lambda row: row[0].penalty is not None)
+        booked = at_last_steps(time, money.sum_into(soft.parents, len(periods)) * ends, periods, len(limits))
+        block.cost("penalty", paying, booked.take(paying.parents), bearers=[key[:1] for key in paying.keys])
+    else:
+        block.cost("penalty", soft, money, per_step=False, bearers=[key[:1] for key in soft.keys])
+    block.expression("energy_missed", soft, missed, per_step=False)
+    block.publish("energy_missed", "_rule_missed")
+    return (short - excess).sum_into(soft.parents, len(periods)) * time.share_of_run
+
+
+def _part_of_slice(block: Block, limits: Members, periods: Members) -> Floats:
+    """The factor on each period's bounds in a slice of a plan."""
+    pieces = pieces_of(block.time, periods, 0, len(block.time))
+    hours = np.bincount(pieces.periods, counted_hours(block.time, pieces), len(periods))[:, None]
+    is_run = limits.each(lambda row: row[0].per == "run")[periods.parents]
+    return np.where(is_run, block.time.share_of_run, hours / (periods.end - periods.begin))
 
 
 def _bounds_by_step(block: Block, rows: Members) -> tuple[Floats, Floats, Floats]:
@@ -120,6 +153,8 @@ def _bounds_by_step(block: Block, rows: Members) -> tuple[Floats, Floats, Floats
         bound = bounds_of(*row)[side]
         if not isinstance(bound, list):
             return bound
+        if len(set(bound)) == 1 or not row[0].share_of:
+            return bound[0]
         edges = calendar(block.time, row[0].per).edges
         return np.array(bound)[edges.searchsorted(block.time.run.elapsed[:-1], side="right") - 1]
 
@@ -155,15 +190,3 @@ def _miss(amount: Linear, lower: Floats, upper: Floats, slack: Linear, width: in
 
 def _only(amount: Linear, known: Any) -> Measured:
     return Measured(amount, lambda solution: np.where(known, amount.evaluate(solution, 1), np.nan))
-
-
-def _publish_sums(block: Block, limits: Members, name: str, power: Quantity) -> None:
-    """What the steps that are kept come to: by step, or in each period so far."""
-    time = block.time
-    if by_step := limits.where(lambda limit: limit.per == "step"):
-        block.expression(f"_step_{name}", by_step, power.of(by_step))
-        block.publish(f"_step_{name}", f"_step_rule_{name}")
-    if others := limits.where(lambda limit: limit.per != "step"):
-        periods = periods_in(time, others, [limit.per for limit in others.parts], time.kept_stop)
-        block.expression(f"_{name}", periods, energy_in(power.of(others), periods, 0, time.kept_stop), per_step=False)
-        block.publish(f"_{name}", f"_rule_{name}")

@@ -1,6 +1,6 @@
 """A price on the highest power of each period."""
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from energygraph.algebra.measured import Measured
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.limits.periods import Pieces, at_last_steps, periods_in, pieces_of, power_in, rank_among_equals
-from energygraph.blocks.limits.weighted_sums import weighted_sum
+from energygraph.blocks.limits.weighted_sums import publish_metered, weighted_sum
 from energygraph.blocks.members import Members
 from energygraph.graph.selection import pick_flows, weights_of
+from energygraph.graph.time import HOURS_PER_YEAR
 
 
 def build(block: Block, charges: Members) -> None:
@@ -30,7 +31,7 @@ def add_peak_charge(block: Block, charges: Members) -> None:
     power = weighted_sum(block, "_flows", charges, lambda charge: weights_of(system, charge.flows, pick_flows))
     marked = charges.marked > 1 / 2
     metered = block.expression("metered", charges, power.where(marked))
-    periods = periods_in(time, charges, [charge.per for charge in charges.parts], time.stop)
+    periods = periods_in(time, charges, [charge.per for charge in charges.parts])
     owners = [charges.parts[at] for at in periods.parents]
     price = np.array([[_in(period.number, owner.price)] for period, owner in zip(periods.parts, owners, strict=True)])
 
@@ -48,11 +49,22 @@ def add_peak_charge(block: Block, charges: Members) -> None:
     holds = touched & np.broadcast_to(marked, (len(charges), len(time)))[rows.parents]
     block.rows("above", rows, peak_by_step >= metered.take(rows.parents), where=holds)
 
-    meter = _Meter(metered, periods, pieces, floor)
-    bill = at_last_steps(time, (peak - paid[:, None]) * price, periods, len(charges))
-    block.cost("peak", charges, Measured(bill, lambda solution: meter.rises(solution, paid, price[:, 0])))
-    block.expression("_kept_peak", periods, Measured(peak, meter.kept_peaks), per_step=False)
-    block.publish("_kept_peak", "_rule_value")
+    if time.weights is None:
+        bill = at_last_steps(time, (peak - paid[:, None]) * price, periods, len(charges))
+        block.cost("peak", charges, Measured(bill, partial(_rises, metered, periods, pieces, floor, paid, price[:, 0])))
+    else:
+        money = peak * (price * _bills(block, charges, periods))
+        block.cost("peak", periods, money, per_step=False, bearers=[key[:1] for key in periods.keys])
+    publish_metered(block, "peak", charges, metered)
+    block.expression("_reached", charges, charges.reached, per_step=False)
+    block.publish("_reached", "_rule_reached")
+
+
+def _bills(block: Block, charges: Members, periods: Members) -> Floats:
+    """In a plan, a period pays as many bills as its hours would fill at the mean weight, and a part of one in full."""
+    weight = block.time.run_years * HOURS_PER_YEAR / block.time.run.real.elapsed[-1]
+    is_run = charges.each(lambda charge: charge.per == "run")[periods.parents]
+    return np.where(is_run, 1, np.maximum(min(weight, 1), weight * periods.coverage))
 
 
 def _in(period: int, value: float | list[float]) -> float:
@@ -76,32 +88,15 @@ def _by_step(
     return rows, Linear(len(rows), [Term(np.arange(len(rows)), columns, touched)]), touched == 1
 
 
-class _Meter(NamedTuple):
-    """Reads the peaks off a plan, since the variable also covers the overlap."""
-
-    power: Quantity
-    periods: Members
-    pieces: Pieces
-    floor: Floats
-
-    def highest_so_far(self, solution: Floats) -> Floats:
-        """For each piece, the peak of its period up to its end."""
-        time, pieces = self.power.time, self.pieces
-        power = self.power.evaluate(solution, len(time))[
-            self.periods.parents[pieces.periods], pieces.steps - time.start
-        ]
-        by_period = np.split(np.maximum(power, self.floor[pieces.periods]), np.flatnonzero(np.diff(pieces.periods)) + 1)
-        return np.concatenate([np.maximum.accumulate(own) for own in by_period])
-
-    def rises(self, solution: Floats, paid: Floats, price: Floats) -> Floats:
-        """By charge and step, the price of what the peak rises by."""
-        time, (periods, steps, _) = self.power.time, self.pieces
-        highest, money = self.highest_so_far(solution), np.zeros((self.power.size, len(time)))
-        before = np.where(np.diff(periods, prepend=-1) > 0, paid[periods], np.roll(highest, 1))
-        np.add.at(money, (self.periods.parents[periods], steps - time.start), (highest - before) * price[periods])
-        return money
-
-    def kept_peaks(self, solution: Floats) -> Floats:
-        kept, peaks = self.pieces.steps < self.power.time.kept_stop, np.full(len(self.periods), np.nan)
-        np.fmax.at(peaks, self.pieces.periods[kept], self.highest_so_far(solution)[kept])
-        return peaks[:, None]
+def _rises(
+    metered: Quantity, periods: Members, pieces: Pieces, floor: Floats, paid: Floats, price: Floats, solution: Floats
+) -> Floats:
+    """By charge and step, the price of what the peak rises by. The variable cannot tell, as it covers the overlap."""
+    time, owners = metered.time, pieces.periods
+    cells = periods.parents[owners], pieces.steps - time.start
+    power = np.maximum(metered.evaluate(solution, len(time))[cells], floor[owners])
+    is_first = np.diff(owners, prepend=-1) > 0
+    highest = np.concatenate([np.maximum.accumulate(own) for own in np.split(power, np.flatnonzero(is_first)[1:])])
+    money = np.zeros((metered.size, len(time)))
+    np.add.at(money, cells, (highest - np.where(is_first, paid[owners], np.roll(highest, 1))) * price[owners])
+    return money

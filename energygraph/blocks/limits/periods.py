@@ -11,6 +11,7 @@ from energygraph.algebra.window import Window
 from energygraph.blocks.members import Members
 from energygraph.graph.calendar_periods import Calendar, calendar_of
 from energygraph.graph.snapshot import Key
+from energygraph.graph.time import TimeAxis
 
 
 class Period(NamedTuple):
@@ -21,6 +22,8 @@ class Period(NamedTuple):
     #: Hours from the start of the run to where it begins and ends in it.
     begin: float
     end: float
+    #: The share of its hours that lies in the run.
+    coverage: float
 
 
 class Pieces(NamedTuple):
@@ -35,29 +38,48 @@ def calendar(time: Window, per: str) -> Calendar:
     return time.once(f"calendar by {per}", lambda: calendar_of(time.run, per))
 
 
-def periods_in(time: Window, rules: Members, units: list[str], stop: int) -> Members:
-    """For each rule, the periods of its unit that share any time with the window's steps before ``stop``."""
+def periods_in(time: Window, rules: Members, units: list[str]) -> Members:
+    """For each rule, the periods of its unit that share any time with the window. A typical period has all."""
     unit_of = dict(zip(rules.keys, units, strict=True))
-    since, until = time.run.elapsed[[time.start, stop]]
+    since, until = time.run.real.elapsed[[0, -1] if time.run.stands_for else [time.start, time.stop]]
 
     def touched(key: Key, _: Any) -> Iterator[tuple[Key, Period]]:
-        names, edges, _ = calendar(time, unit_of[key])
+        names, edges, coverage = calendar(time, unit_of[key])
         for number in range(edges.searchsorted(since, side="right") - 1, edges.searchsorted(until)):
-            yield (*key, *names[number]), Period(number, edges[number], edges[number + 1])
+            yield (*key, *names[number]), Period(number, edges[number], edges[number + 1], coverage[number])
 
     return rules.expand(touched)
 
 
 def pieces_of(time: Window, periods: Members, start: int, stop: int) -> Pieces:
-    """Those in the steps ``start`` to ``stop - 1`` of the run."""
-    elapsed, begin, end = time.run.elapsed, periods.begin[:, 0], periods.end[:, 0]
-    first = np.maximum(elapsed.searchsorted(begin, side="right") - 1, start)
-    counts = np.maximum(np.minimum(elapsed.searchsorted(end), stop) - first, 0)
-    owners = np.repeat(np.arange(len(periods)), counts)
+    """Those in the steps ``start`` to ``stop - 1`` of the run.
+
+    A step of a typical period has, in each period, its share of the hours of all real steps that it stands for.
+    """
+    if time.run.stands_for is None or start == stop:
+        return split_steps(time.run, periods.begin[:, 0], periods.end[:, 0], start, stop)
+    real, stretches = time.run.stands_for
+    owners, steps, hours = split_steps(real, periods.begin[:, 0], periods.end[:, 0], 0, len(real))
+    own = np.full(len(real), -1)
+    own[stretches] = time.steps
+    mine = own[steps] >= 0
+    cells, merged = np.unique(owners[mine] * len(time) + own[steps[mine]], return_inverse=True)
+    return Pieces(*np.divmod(cells, len(time)), np.bincount(merged, hours[mine]) / len(stretches))
+
+
+def split_steps(run: TimeAxis, begin: Floats, end: Floats, start: int, stop: int) -> Pieces:
+    """The pieces that the steps ``start`` to ``stop - 1`` have between each ``begin`` and its ``end``."""
+    first = np.maximum(run.elapsed.searchsorted(begin, side="right") - 1, start)
+    counts = np.maximum(np.minimum(run.elapsed.searchsorted(end), stop) - first, 0)
+    owners = np.repeat(np.arange(len(begin)), counts)
     steps = first[owners] + count_up(counts)
-    return Pieces(
-        owners, steps, np.minimum(elapsed[steps + 1], end[owners]) - np.maximum(elapsed[steps], begin[owners])
-    )
+    hours = np.minimum(run.elapsed[steps + 1], end[owners]) - np.maximum(run.elapsed[steps], begin[owners])
+    return Pieces(owners, steps, hours)
+
+
+def counted_hours(time: Window, pieces: Pieces) -> Floats:
+    """In a plan, hours count as often as their step does."""
+    return pieces.hours if time.weights is None else pieces.hours * time.weights[pieces.steps]
 
 
 def power_in(pieces: Pieces, power: Quantity, periods: Members) -> Linear:
@@ -68,7 +90,9 @@ def power_in(pieces: Pieces, power: Quantity, periods: Members) -> Linear:
 def energy_in(power: Quantity, periods: Members, start: int, stop: int) -> Linear:
     """For each period, the energy of its rule in the steps ``start`` to ``stop - 1``."""
     pieces = pieces_of(power.time, periods, start, stop)
-    return (power_in(pieces, power, periods) * pieces.hours[:, None]).sum_into(pieces.periods, len(periods))
+    return (power_in(pieces, power, periods) * counted_hours(power.time, pieces)[:, None]).sum_into(
+        pieces.periods, len(periods)
+    )
 
 
 def at_last_steps(time: Window, amounts: Linear, periods: Members, rules: int) -> Linear:

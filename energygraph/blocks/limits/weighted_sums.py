@@ -20,6 +20,13 @@ def weighted_sum(block: Block, table: str, rules: Members, weights: Callable[[An
     return amounts.sum_into(terms.parents, len(rules))
 
 
+def publish_metered(block: Block, kind: str, rules: Members, power: Linear) -> None:
+    """Results sum a rule's power over its periods, whose unit they find in its key."""
+    keyed = rules.expand(lambda key, rule: [((*key, rule.per), rule)])
+    block.expression(f"_{kind}", keyed, power)
+    block.publish(f"_{kind}", f"_metered_{kind}")
+
+
 def inequalities(limits: Members) -> Members:
     """A limit is one row, but a share between two bounds needs one for each, which the key then names."""
     return limits.expand(lambda key, limit: [((*key, *side), (limit, side)) for side in _sides(limit)])
