@@ -10,8 +10,8 @@ nobody knows what diesel will cost?
 # The workbook
 # ------------
 # There is a sheet for each kind of node, one for the flows and one for the series. A cell holds a number or the name of
-# a series, and an empty one means the default. You would type these into a spreadsheet; here pandas writes them, which
-# needs the extra ``excel``. ``energygraph init island.xlsx`` also gives a workbook to start from.
+# a series, and an empty one means the default. You would type these into a spreadsheet; here pandas writes them.
+# ``energygraph init island.xlsx`` also gives a workbook to start from.
 import tempfile
 from pathlib import Path
 

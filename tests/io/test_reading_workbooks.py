@@ -1,17 +1,16 @@
 """Sheets of workbooks."""
 
 import re
-import sys
 import zipfile
 from datetime import datetime, time
 
+import openpyxl
 import pandas as pd
 import pytest
 
 from energygraph.errors import InputError
 from energygraph.io.reading import Workbook, limits, read_series, read_table
 
-openpyxl = pytest.importorskip("openpyxl")
 SERIES = [["time", "x"], [datetime(2030, 1, 1), 1.234], [datetime(2030, 1, 1, 0, 59, 59, 995000), "2,5"]]
 
 
@@ -110,8 +109,21 @@ def test_damaged_workbook(save):
         read_table(path)
 
 
-def test_missing_extra_is_named(save, monkeypatch):
-    path = save(data=SERIES)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(InputError, match="extra 'excel'"):
-        read_table(path)
+def test_large_sheet_with_every_plain_kind_of_cell(save, monkeypatch):
+    def change(sheet):
+        for (cell,) in sheet["C2:C1001"]:
+            cell.number_format = "000"
+
+    stamps = pd.date_range("2030-01-01", periods=1000, freq="h")
+    rows = [[stamp.to_pydatetime(), "a < b & c", 7, None if at % 2 else at / 8] for at, stamp in enumerate(stamps)]
+    path = save(change, data=[["time", "remark", "code", "x"], *rows])
+    monkeypatch.setattr(Workbook, "_records", None)  # the slow way
+    table = read_table(path, sheet="data")
+    assert table.text("time") == list(map(str, stamps))
+    assert (set(table.text("remark")), set(table.text("code"))) == ({"a < b & c"}, {"007"})
+    assert list(table.numbers("x", blank=-1)) == [-1 if at % 2 else at / 8 for at in range(1000)]
+
+
+def test_large_sheet_with_an_error_cell(save):
+    with pytest.raises(InputError, match=r"row 2002, column 'x'.*#REF!"):
+        read_table(save(data=[["a", "x"], *([at, 1.5] for at in range(2000)), [0, "#REF!"]])).numbers("x")

@@ -6,7 +6,7 @@ import pytest
 
 import energygraph as eg
 from energygraph.io.reading import limits
-from energygraph.io.tables import writing
+from energygraph.io.tables import workbook_writing
 from tests.io.systems import dispatch, fingerprint
 
 
@@ -90,6 +90,6 @@ def test_refusals_keep_the_earlier_save(place, monkeypatch):
 
 
 def test_table_too_wide_for_a_sheet(tmp_path, monkeypatch):
-    monkeypatch.setattr(writing, "_SHEET_COLUMNS", 5)
+    monkeypatch.setattr(workbook_writing, "_SHEET_COLUMNS", 5)
     with pytest.raises(eg.InputError, match=r"'flows' has 8 rows and 6 columns.*save to a folder"):
         dispatch().save(tmp_path / "model.xlsx")

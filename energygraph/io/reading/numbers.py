@@ -75,7 +75,7 @@ def _shapes(lines: str) -> set[str]:
 
 
 def _all_stored(cells: Iterable[str]) -> bool:
-    return all(isinstance(cell, StoredNumber) for cell in cells if cell)
+    return set(map(type, filter(None, cells))) <= {StoredNumber}
 
 
 def to_numbers(cells: Sequence[str], *, mark: str | None, given: bool, blank: float | None) -> np.ndarray:

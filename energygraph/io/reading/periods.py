@@ -22,7 +22,7 @@ def period_minutes(last: int) -> int | None:
     return next((minutes for minutes in (60, 30, 15, 10, 5) if last * minutes in (1380, 1440, 1500)), None)
 
 
-class Periods:
+class NumberedPeriods:
     """Numbers count either the periods that have passed since midnight, or the periods of the clock's face.
 
     The two differ on days when the clocks change, and only one of them then fits.

@@ -10,7 +10,7 @@ from energygraph.errors import EnergyGraphWarning, InputError
 from energygraph.io.reading.clock import check_steps, in_one_year, skipped, starts_from_ends, to_instants
 from energygraph.io.reading.layout import Layout
 from energygraph.io.reading.numbers import is_missing
-from energygraph.io.reading.periods import Periods
+from energygraph.io.reading.periods import NumberedPeriods
 from energygraph.io.reading.selection import flags
 from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.timestamps import Stamps
@@ -57,7 +57,7 @@ class TimeReader:
         ends = stamps.run_to_24 if layout.ends is None else layout.ends
         days = stamps = stamps._replace(clock=in_one_year(stamps.clock, ends=ends and not layout.period))
         if layout.period:
-            stamps, ends = Periods(table, layout, days.clock, layout.ends).stamps, False
+            stamps, ends = NumberedPeriods(table, layout, days.clock, layout.ends).stamps, False
         if zone is not None and stamps.offsets is None and (absent := skipped(stamps.clock, zone)).any():
             # An empty row may stand for the hour that the clocks skip.
             absent[absent] = list(map(is_missing, table.take(absent).text(self.value)))
@@ -66,7 +66,7 @@ class TimeReader:
         with table.locating(layout.period or layout.time):
             if layout.period:
                 repeated = flags(table, layout.repeated_flag) if layout.repeated_flag else None
-                index = Periods(table, layout, days.clock, layout.ends).starts(zone, repeated)
+                index = NumberedPeriods(table, layout, days.clock, layout.ends).starts(zone, repeated)
             else:
                 index = to_instants(stamps, zone, ends=ends)
         if not index.is_monotonic_increasing:

@@ -4,8 +4,8 @@ import re
 import warnings
 import zipfile
 from bisect import bisect
-from collections.abc import Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from os import PathLike
@@ -13,16 +13,20 @@ from pathlib import Path
 from typing import Any, Self
 
 from energygraph.errors import InputError, did_you_mean
+from energygraph.graph.garbage_collection import collector_paused
 from energygraph.io.reading import limits
 from energygraph.io.reading.cells import Record, StoredNumber, Unreadable, listed
 from energygraph.io.reading.grid import CellGrid
 from energygraph.io.reading.names import match_name
 from energygraph.io.reading.numbers import is_number
+from energygraph.io.reading.plain_sheets import plain_records
 from energygraph.io.reading.table import CellTable, whole_table
 
-_FORMULA = re.compile(rb"[<:]f[ >/]")
+_FORMULA = re.compile(rb"f(?<=[<:]f)[ >/]")
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
 _NOT_CALCULATED = Unreadable("the formula has no saved value; open the workbook in a spreadsheet program and save it")
+#: The sizes of sheets for which the quick way pays, and which it can hold in memory at once.
+_PLAIN_BYTES = (50_000, 200_000_000)
 _DAY_ONE = datetime(1900, 1, 1)  # what a spreadsheet makes of the time 24:00
 
 
@@ -57,7 +61,7 @@ class Workbook:
         """One sheet; without a name, the only visible one that holds more than notes."""
         with self._reading():
             name = self._only_sheet() if sheet is None else self._named_sheet(sheet)
-            records = list(self._records(name))
+            records = self._plain_records(name) or list(self._records(name))
             self._fill_merged(name, dict(records))
         return CellGrid(self._source(name), records)
 
@@ -132,7 +136,8 @@ class Workbook:
         return formulas, awaiting
 
     def _load(self, *, data_only: bool) -> Any:
-        openpyxl = require_openpyxl(self.path, "reading")
+        import openpyxl  # slow to load, and most runs do without it
+
         stream = self._open_files.enter_context(self.path.open("rb"))  # given a name, openpyxl insists on the suffix
         book = openpyxl.load_workbook(stream, read_only=True, data_only=data_only, keep_links=False)
         for sheet in book.worksheets:
@@ -154,19 +159,34 @@ class Workbook:
             if texts:
                 yield row, texts
 
+    def _plain_records(self, sheet: str) -> list[Record] | None:
+        from openpyxl.cell.read_only import ReadOnlyCell
+        from openpyxl.styles.numbers import is_date_format, is_timedelta_format
+        from openpyxl.utils.datetime import from_excel
+
+        page = self._values[sheet]
+
+        def reader_of(style: int) -> Callable[[str], str] | None:
+            form = ReadOnlyCell(page, 1, 1, None, style_id=style).number_format
+            if is_date_format(form):
+                return lambda number: _time_text(
+                    from_excel(float(number), self._values.epoch, is_timedelta_format(form))
+                )
+            return None if form.strip("0") else lambda number: StoredNumber(number.zfill(len(form)))
+
+        with zipfile.ZipFile(self.path) as archive:
+            if not _PLAIN_BYTES[0] < archive.getinfo(page._worksheet_path).file_size < _PLAIN_BYTES[1]:
+                return None
+            with collector_paused(), suppress(ValueError, OverflowError):  # openpyxl puts these into words
+                records = plain_records(archive.read(page._worksheet_path).decode(), page._shared_strings, reader_of)
+                limits.check_shape(self._source(sheet), rows=records[-1][0] if records else 0, cells=0)
+                return records
+        return None
+
     def _lacks_value(self, cell: Any) -> bool:
         if cell.value is None:
             return cell.data_type != "str"  # which is a formula that gave empty text
         return self._awaits_calculation and cell.value == 0  # libraries that cannot calculate save 0
-
-
-def require_openpyxl(source: object, doing: str) -> Any:
-    try:
-        import openpyxl
-    except ImportError:
-        cause = f"{doing} a workbook needs the extra 'excel': pip install \"energygraph[excel]\""
-        raise InputError(f"{source}: {cause}") from None
-    return openpyxl
 
 
 def _text(cell: Any) -> str:

@@ -13,7 +13,8 @@ from energygraph.io.reading.cells import listed
 from energygraph.io.tables.faults import Faults
 from energygraph.io.tables.settings import SETTINGS, SavedSettings, settings_sheet
 from energygraph.io.tables.table_set import TableSet, WorkbookTableSet
-from energygraph.io.tables.writing import Cell, Sheet, write_csv_files, write_workbook
+from energygraph.io.tables.workbook_writing import write_workbook
+from energygraph.io.tables.writing import Cell, Sheet, write_csv_files
 
 _OTHER_FILES = (".csv", ".xls", ".xlsm", ".ods", ".json", ".zip", ".pkl", ".pickle", ".nc", ".h5", ".parquet")
 
