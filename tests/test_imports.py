@@ -26,24 +26,42 @@ LAYERS = [
         "solvers",
         "results",
         "walker",
+        "explanation",
         "planning",
         "model",
     ),
-    *("rolling", "markets", "io", "plot", "sweeps", "studies", "demo", "__init__", "commands", "cli", "__main__"),
+    *(
+        "rolling",
+        "markets",
+        "io",
+        "plot",
+        "report",
+        "sweeps",
+        "studies",
+        "demo",
+        "__init__",
+        "commands",
+        "cli",
+        "__main__",
+    ),
 ]
 
 #: ``system.save`` and ``results.save`` are methods for the user's convenience, but the file format belongs to ``io``,
 #: which has to know both classes to load them. Each imports its writer when it is called, and only passes it on.
 #: ``system.typical_periods`` is short for ``Plan(system).typical_periods`` in the same way.
+#: ``results.report`` and ``results.explain_price`` fetch their work likewise.
 AGAINST_THE_ORDER = {
     ("energygraph.graph.system", "energygraph.io.systems.saving", "save"),
     ("energygraph.results.results", "energygraph.io.solutions.files", "save"),
     ("energygraph.planning.plan", "energygraph.io.systems.saving", "save"),
     ("energygraph.planning.results", "energygraph.io.solutions.files", "save"),
+    ("energygraph.results.results", "energygraph.explanation.prices", "explain_price"),
+    ("energygraph.results.results", "energygraph.report.document", "report"),
+    ("energygraph.planning.results", "energygraph.report.document", "report"),
 }
 
 #: What the extras install, and oemof, whose systems are read without it.
-OPTIONAL = {"openpyxl", "dask", "distributed", "pyscipopt", "oemof"}
+OPTIONAL = {"jinja2", "plotly", "dask", "distributed", "pyscipopt", "oemof"}
 
 
 class Import(NamedTuple):
@@ -113,7 +131,7 @@ def test_every_module_is_used():
     ("library", "layers"),
     [
         ("pyomo", {"algebra", "solvers", "model", "markets"}),  # so graph, blocks and results do without it
-        ("matplotlib", {"plot", "commands"}),
+        ("matplotlib", {"plot", "report", "commands"}),
         ("openpyxl", {"io"}),
     ],
 )
@@ -136,5 +154,5 @@ def test_the_package_and_its_command_line_load_neither_matplotlib_nor_an_extra()
     script = "import sys, energygraph, energygraph.cli; print(*sys.modules); energygraph.plot; print(*sys.modules)"
     printed = subprocess.check_output([sys.executable, "-c", script], text=True, cwd=ROOT)
     at_first, with_plots = (set(line.split()) for line in printed.splitlines())
-    assert at_first & {"matplotlib", "loky", *OPTIONAL} == set()
+    assert at_first & {"matplotlib", "loky", "openpyxl", *OPTIONAL} == set()
     assert "matplotlib" in with_plots

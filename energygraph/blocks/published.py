@@ -21,7 +21,7 @@ RESULT_TABLES = {
     "investments": ResultTable(per_step=False, key_lengths=(1, 2)),
     "curtailment": ResultTable(key_lengths=(1, 2)),
     **dict.fromkeys(("_capacity", "_inherited", "_sizing", "_initial_content"), ResultTable(per_step=False)),
-    **dict.fromkeys(("_flows", "_emissions", "_content", "_commitment", "_reserves"), ResultTable()),
+    **dict.fromkeys(("_flows", "_emissions", "_content", "_commitment", "_starts", "_reserves"), ResultTable()),
     **dict.fromkeys(("_baseline", "_increase", "_decrease", "_shed", "_owed", "_shifting_loss"), ResultTable()),
     **dict.fromkeys(("_segment_fill", "_segment_spare"), ResultTable()),
     **dict.fromkeys(("_bid_up", "_bid_down", "_margin_up", "_margin_down", "_on_without_minimum"), ResultTable()),

@@ -15,6 +15,7 @@ from energygraph.algebra.linear import Floats
 from energygraph.errors import InputError
 from energygraph.graph.part import label_of
 from energygraph.graph.snapshot import Snapshot
+from energygraph.graph.summary import as_html
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.graph.values import Numeric
 from energygraph.planning.clustering import choose_typical_periods
@@ -77,6 +78,11 @@ class Plan:
         counts += [f"{len(outline.probabilities)} scenarios"] * outline.has_scenarios
         counts += [f"{len(typical.medoids)} typical periods"] if typical else []
         return f"<Plan: {', '.join(counts) or 'one weighted system'}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(len(system.graph), len(system.timeindex)) for system in self._systems.values()]
+        table = pd.DataFrame(rows, [str(run.key or "system") for run in self._systems], ["nodes", "steps"])
+        return as_html(repr(self).strip("<>"), {}, table)
 
     def __getitem__(self, key: Any) -> EnergySystem:
         """The system of a period, of a scenario, or of ``[period, scenario]``."""

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from energygraph.errors import EnergyGraphError, UnknownLabelError
+from energygraph.graph.summary import as_html, readable
 from energygraph.planning.outline import Outline, RunName
 from energygraph.results import frames
 from energygraph.results.record import DUAL
@@ -43,6 +44,10 @@ class PlanResults:
     def __repr__(self) -> str:
         levels = " and ".join(self._outline.levels)
         return f"<PlanResults: objective {self.objective:,.2f}, {len(self._runs)} runs by {levels}>"
+
+    def _repr_html_(self) -> str:
+        facts = {"Discounted and expected cost": readable(self.objective), "Runs": f"{len(self._runs):,}"}
+        return as_html("Results of a plan", facts, self.summary, self.warnings)
 
     def __getitem__(self, key: Any) -> Results:
         return self._runs[self._outline.run(key)]
@@ -122,6 +127,16 @@ class PlanResults:
     def statistics(self, **options: Any) -> pd.DataFrame:
         """The :meth:`Results.statistics` of all runs."""
         return self._joined(lambda results: results.statistics(**options))
+
+    def energy_balance(self, **options: Any) -> pd.DataFrame:
+        """The :meth:`Results.energy_balance` of all runs."""
+        return self._joined(lambda results: results.energy_balance(**options))
+
+    def report(self, path: str | PathLike[str], *, title: str | None = None) -> None:
+        """Like :meth:`Results.report`, with an overview and a page for each run."""
+        from energygraph.report.document import write_report
+
+        write_report(self, path, title)
 
     def values(self, name: Any) -> Any:
         """The :meth:`Results.values` of all runs, or those of a Pyomo variable of your own."""

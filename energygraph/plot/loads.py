@@ -9,37 +9,48 @@ from matplotlib.transforms import Bbox
 
 from energygraph.errors import InputError
 from energygraph.plot import style
+from energygraph.plot.colours import colours_of
 from energygraph.plot.selection import chosen, time_of
-from energygraph.results.results import Results
+from energygraph.results.results import Results, record_of
+from energygraph.results.timeline import Timeline
 
 _COLOURS = {"increase": style.PALETTE[2], "decrease": style.PALETTE[1], "shed": style.PALETTE[3]}
 #: The height of a strip and of the gap below it, as shares of the height of the load's axes.
 _STRIP, _GAP = 0.45, 0.1
 
 
-def demand_response(results: Results, unit: Any = None, *, ax: Axes | None = None) -> Axes:
+def demand_response(
+    results: Results,
+    unit: Any = None,
+    *,
+    start: Any = None,
+    end: Any = None,
+    resample: Any = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw a unit's load around its baseline. Strips above it show the energy owed and, if there is one, the price.
 
     The strips take the upper part of ``ax``, and are its ``child_axes``.
 
     :param unit: A :class:`~energygraph.DemandResponse` or its label. It may be left out if there is only one.
     """
-    time = time_of(results)
+    timeline = Timeline(time_of(results), start, end, resample)
     label, *others = chosen(results.demand_response.columns.unique("node"), unit, "demand response")
     if others:
         raise InputError(f"unit must name one of the {len(others) + 1} units of demand response, such as {label!r}")
     plan, (bus,) = results.demand_response[label], (source for source, target in results.flows if target == label)
     has_price = results.pricing is not None and bus in results.prices
     ax = style.axes(ax, (9, 5.2))
-    x = style.time_axis(ax, time.boundaries)
-    _draw_load(ax, x, plan, results.flows[bus, label])
+    x = style.time_axis(ax, timeline.boundaries)
+    _draw_load(ax, x, {name: timeline.mean(plan[name]) for name in plan}, timeline.mean(results.flows[bus, label]))
     strips = _strips(ax, 1 + has_price)
-    owed = [0.0, *plan["owed"]]
+    owed = timeline.at_boundaries([0.0, *plan["owed"]])
     strips[0].plot(x, owed, color=style.PALETTE[4], linewidth=1.2, label="owed")
     strips[0].fill_between(x, owed, color=style.PALETTE[4], alpha=0.25, linewidth=0)
     style.value_axis(strips[0], "Energy owed", "" if has_price else label)
     if has_price:
-        strips[1].step(x, style.held(results.prices[bus]), where="post", color=style.PALETTE[0], label="price")
+        price, colour = timeline.mean(results.prices[bus]), colours_of(record_of(results)).of_node(bus)
+        strips[1].step(x, style.held(price), where="post", color=colour, label="price")
         style.value_axis(strips[1], "Price", label)
     return ax
 

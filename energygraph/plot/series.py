@@ -1,7 +1,7 @@
 """Line plots of prices and storage content."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,72 +9,124 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from energygraph.plot import style
+from energygraph.plot.colours import colours_of
 from energygraph.plot.label_patterns import joint_name, stem
-from energygraph.plot.selection import chosen, time_of
-from energygraph.results.results import Results
+from energygraph.plot.selection import chosen
+from energygraph.results.record import Record
+from energygraph.results.results import Results, record_of
+from energygraph.results.timeline import Timeline
 
 _MOST_ENTRIES = 10
 
 
-def prices(results: Results, buses: Any = None, *, ax: Axes | None = None) -> Axes:
+def prices(
+    results: Results,
+    buses: Any = None,
+    *,
+    start: Any = None,
+    end: Any = None,
+    resample: Any = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw prices over time, each held for the length of its step.
 
     :param buses: A bus or its label, or a list of them. The default is every bus that has a price.
     """
-    time = time_of(results)
+    timeline = Timeline(record_of(results).time, start, end, resample)
     table = results.prices[chosen(results.prices, buses, "price")]
     ax = style.axes(ax)
-    x = style.time_axis(ax, time.boundaries)
-    _draw(ax, {label: (x, style.held(values)) for label, values in table.items()}, "steps-post", "buses")
+    x = style.time_axis(ax, timeline.boundaries)
+    curves = {label: (x, style.held(timeline.mean(values))) for label, values in table.items()}
+    _draw(ax, curves, _colours(results, table), "steps-post", "buses")
     style.value_axis(ax, "Price")
     return ax
 
 
-def price_duration(results: Results, buses: Any = None, *, ax: Axes | None = None) -> Axes:
+def price_duration(
+    results: Results, buses: Any = None, *, start: Any = None, end: Any = None, ax: Axes | None = None
+) -> Axes:
     """Draw prices from the highest to the lowest, against the hours for which each is reached.
 
     :param buses: A bus or its label, or a list of them. The default is every bus that has a price.
     """
-    hours, curves = time_of(results).hours, {}
-    for label, values in results.prices[chosen(results.prices, buses, "price")].items():
-        order = np.argsort(-values.to_numpy(), kind="stable")[: values.count()]  # steps without a price sort last
-        curves[label] = np.append(0, np.cumsum(hours[order])), style.held(values.to_numpy()[order])
-    ax = style.axes(ax)
-    _draw(ax, curves, "steps-post", "buses")
-    ax.set(xlim=(0, hours.sum()), xlabel="Hours at or above the price")
+    record = record_of(results)
+    table = results.prices[chosen(results.prices, buses, "price")]
+    ax = draw_durations(
+        ax, record, Timeline(record.time, start, end), dict(table.items()), _colours(results, table), "buses"
+    )
+    ax.set_xlabel("Hours at or above the price")
     style.value_axis(ax, "Price")
     return ax
 
 
-def storage_levels(results: Results, storages: Any = None, *, ax: Axes | None = None) -> Axes:
+def storage_levels(
+    results: Results,
+    storages: Any = None,
+    *,
+    start: Any = None,
+    end: Any = None,
+    resample: Any = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the energy that storages hold, from the start of the first step to the end of the last.
 
     :param storages: A storage or its label, or a list of them. The default is all.
     """
-    time = time_of(results)
+    timeline = Timeline(record_of(results).time, start, end, resample)
     table = results.storage_content[chosen(results.storage_content, storages, "storage content")]
     ax = style.axes(ax)
-    x = style.time_axis(ax, time.boundaries)
-    _draw(ax, {label: (x, values.to_numpy()) for label, values in table.items()}, "default", "storages")
+    x = style.time_axis(ax, timeline.boundaries)
+    curves = {label: (x, timeline.at_boundaries(values)) for label, values in table.items()}
+    _draw(ax, curves, _colours(results, table), "default", "storages")
     ax.update_datalim([(x[0], 0)])
     ax.autoscale_view(scalex=False)
     style.value_axis(ax, "Stored energy")
     return ax
 
 
-def _draw(ax: Axes, curves: Mapping[str, tuple[Any, Any]], drawstyle: str, plural: str) -> None:
+def duration_curve(values: Any, hours: Any) -> tuple[Any, Any]:
+    """The N+1 sums of hours, and the N values from the highest down, without those that are NaN."""
+    order = np.argsort(-values, kind="stable")[: np.count_nonzero(~np.isnan(values))]
+    return np.append(0, np.cumsum(hours[order])), values[order]
+
+
+def draw_durations(
+    ax: Axes | None,
+    record: Record,
+    timeline: Timeline,
+    series: Mapping[str, Any],
+    colours: Mapping[str, str],
+    plural: str,
+) -> Axes:
+    hours = timeline.hours * timeline.mean(record.weights)
+    curves = {label: duration_curve(timeline.mean(values), hours) for label, values in series.items()}
+    ax = style.axes(ax)
+    _draw(ax, {label: (x, style.held(y)) for label, (x, y) in curves.items()}, colours, "steps-post", plural)
+    ax.set_xlim(0, hours.sum())
+    return ax
+
+
+def _colours(results: Results, labels: Iterable[str]) -> dict[str, str]:
+    colours = colours_of(record_of(results))
+    return {label: colours.of_node(label) for label in labels}
+
+
+def _draw(
+    ax: Axes, curves: Mapping[str, tuple[Any, Any]], colours: Mapping[str, str], drawstyle: str, plural: str
+) -> None:
     """Every curve is drawn. Where there are many, those with like labels share a colour and an entry in the legend."""
     families = defaultdict(list)
     for label in curves:
         families[label if len(curves) <= _MOST_ENTRIES else stem(label)].append(label)
     groups = list(families.values()) if len(families) <= _MOST_ENTRIES else [list(curves)]
     names = [joint_name(group, plural) for group in groups]
-    colours = style.colours(names, dict.fromkeys(names))  # shades of one colour are too alike for thin lines
     entries: list[tuple[Artist, str]] = []
     for at, (name, group) in enumerate(zip(names, groups, strict=True)):
         # Earlier lines are wider, so that they still show where coupled buses have the same price.
         width = np.linspace(1.2, min(0.8 + len(groups) / 2, 2.6), len(groups))[-1 - at] / len(group) ** 0.2
         for label in group:
-            (line,) = ax.plot(*curves[label], drawstyle=drawstyle, color=colours[name], linewidth=width, label=label)
+            (line,) = ax.plot(
+                *curves[label], drawstyle=drawstyle, color=colours[group[0]], linewidth=width, label=label
+            )
         entries.append((line, name))
     style.legend(ax, entries)

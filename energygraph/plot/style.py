@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.colors import to_hex, to_rgb
+from matplotlib.colors import Normalize, to_hex, to_rgb
 from matplotlib.legend import Legend
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import NDArray
@@ -41,9 +41,9 @@ _USUAL_COLOURS = {
     "battery storage": "#8a6bb8",
     "solar pv": "#f4c542",
     "wind onshore offshore": "#6db3df",
-    "hydro reservoir water": "#2a6f9e",
+    "hydro reservoir water river": "#2a6f9e",
     "nuclear uranium": "#c2679c",
-    "lignite": "#8c6d54",
+    "lignite brown": "#8c6d54",
     "coal": "#55595f",
     "gas ccgt ocgt peaker": "#e08a3c",
     "oil": "#7a3b3b",
@@ -125,9 +125,26 @@ def colours(labels: Iterable[str], wanted: Mapping[str, str | None] | None = Non
     chosen = {}
     for label, colour in usual.items():
         colour = colour or next(spare)
-        chosen[label] = shade(colour, (0, 0.4, -0.3, 0.65, -0.5, 0.2, -0.15)[uses[colour] % 7])
+        chosen[label] = nth_shade(colour, uses[colour])
         uses[colour] += 1
     return chosen
+
+
+def nth_shade(colour: str, number: int) -> str:
+    return shade(colour, (0, 0.4, -0.3, 0.65, -0.5, 0.2, -0.15)[number % 7])
+
+
+def colour_range(values: NDArray[np.float64]) -> tuple[Normalize, str]:
+    """A scale that a few spikes do not use up, and the ends of its bar beyond which there are values."""
+    known = values[np.isfinite(values)]
+    if not known.size:
+        return Normalize(0, 1), "neither"
+    low, high = np.percentile(known, [1, 99])
+    if known.size < 100 or np.ptp(known) <= 2 * (high - low) or low == high:
+        low, high = known.min(), known.max()
+    spread = (abs(high) or 1.0) * 0.05 if high - low <= 1e-6 * abs(high) else 0.0  # rounding is not a difference
+    beyond = int(known.min() < low) + 2 * int(known.max() > high)
+    return Normalize(low - spread, high + spread), ("neither", "min", "max", "both")[beyond]
 
 
 def shade(colour: str, lighter: float) -> str:

@@ -59,10 +59,9 @@ def extent(sketch: nx.DiGraph, made: Arrangement) -> Points:
     return np.array([corners.min(axis=0) - 6, corners.max(axis=0) + 6])
 
 
-def paint(ax: Axes, sketch: nx.DiGraph, made: Arrangement) -> Legend:
+def paint(ax: Axes, sketch: nx.DiGraph, made: Arrangement, bar_colours: dict[str, str]) -> Legend:
     has_background = ax.has_data()
     zoom, shapes = _Zoom(ax, made.scale), shapes_for(kind for _, kind in sketch.nodes(data="kind"))
-    bar_colours = style.colours(made.bars)
     any_idle = _paint_edges(zoom, sketch, made, bar_colours)
     _paint_bars(ax, made, bar_colours)
     _paint_nodes(zoom, sketch, made, shapes)

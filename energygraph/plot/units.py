@@ -13,21 +13,30 @@ from energygraph.graph.snapshot import owner_of
 from energygraph.plot import style
 from energygraph.plot.selection import chosen, nodes_of, time_of
 from energygraph.results.results import Results
+from energygraph.results.timeline import Timeline
 
 _SHADES = LinearSegmentedColormap.from_list("status", ["#e9edf2", style.PALETTE[0]])
 _ROW_POINTS = 12
 
 
-def commitment(results: Results, units: Any = None, *, ax: Axes | None = None) -> Axes:
-    """Show when each unit is on. A relaxed status has a shade between those of on and off.
+def commitment(
+    results: Results,
+    units: Any = None,
+    *,
+    start: Any = None,
+    end: Any = None,
+    resample: Any = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Show when each unit is on. A relaxed or resampled status has a shade between those of on and off.
 
     :param units: A node or its label, or a list of them. The default is all, those that run longest at the top.
     """
-    time = time_of(results)
+    timeline = Timeline(time_of(results), start, end, resample)
     rows = _rows(results, units)
-    status = results.commitment[list(rows)].to_numpy().T
+    status = timeline.mean(results.commitment[list(rows)].to_numpy().T)
     ax = style.axes(ax, (9, min(1.3 + len(rows) * (_ROW_POINTS + 2) / 72, 12)))
-    x = style.time_axis(ax, time.boundaries)
+    x = style.time_axis(ax, timeline.boundaries)
     ax.pcolormesh(x, np.arange(len(rows) + 1), status, cmap=_SHADES, vmin=0, vmax=1, rasterized=True)
     _name_rows(ax, list(rows.values()))
     ax.spines[["top", "right", "left"]].set_visible(False)

@@ -16,6 +16,7 @@ _PUBLISHED = {
     "storages.content": "_content",
     "storages.initial": "_initial_content",
     "commitment.status": "_commitment",
+    "commitment.start": "_starts",
     **{f"reserves.{kind}_bid": "_reserves" for kind in ("flow", "storage")},
     **{f"demand_response.{name}": f"_{name}" for name in ("baseline", "increase", "decrease", "shed", "owed")},
     "demand_response.loss": "_shifting_loss",

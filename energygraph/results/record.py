@@ -5,12 +5,14 @@ A table's name is that of a variable or expression (``flows.flow``), or one of t
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.window import Table
 from energygraph.blocks.published import RESULT_TABLES
+from energygraph.graph.nodes import Bus
 from energygraph.graph.snapshot import Snapshot
 from energygraph.graph.time import TimeAxis
 
@@ -60,10 +62,22 @@ class Record:
     outcomes: list[Outcome] = field(default_factory=list)
     #: For the names of some rows and quantities, the result table to which their block published them.
     published: dict[str, str] = field(default_factory=dict)
+    #: By label, for the nodes that have one.
+    carriers: dict[str, str] = field(default_factory=dict)
+    positions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    #: What was solved. It is neither saved nor pickled, since it may hold a user's own classes.
+    system: Snapshot | None = None
 
     @classmethod
     def empty(cls, system: Snapshot, is_rolling: bool) -> "Record":
-        return cls(system.time, {label: _built_in(type(node)) for label, node in system.nodes.items()}, is_rolling)
+        nodes = system.nodes.items()
+        record = cls(system.time, {label: _built_in(type(node)) for label, node in nodes}, is_rolling, system=system)
+        record.carriers = {label: node.carrier for label, node in nodes if node.carrier}
+        record.positions = {label: node.position for label, node in nodes if isinstance(node, Bus) and node.position}
+        return record
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"system": None}
 
     @property
     def buses(self) -> set[str]:

@@ -1,6 +1,7 @@
 """What a solve gives back."""
 
 import warnings
+from collections.abc import Sequence
 from functools import cached_property
 from os import PathLike
 from typing import Any, Literal
@@ -11,13 +12,18 @@ import pandas as pd
 from energygraph.algebra.window import Table
 from energygraph.errors import EnergyGraphError, EnergyGraphWarning, InputError, UnknownLabelError, did_you_mean
 from energygraph.graph.part import label_of
-from energygraph.graph.snapshot import owner_of
+from energygraph.graph.snapshot import Snapshot, owner_of
+from energygraph.graph.summary import as_html
+from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.results import frames, statistics
 from energygraph.results.frames import FLOW_LEVELS
+from energygraph.results.headline import headline
 from energygraph.results.node_keys import ResultFrame, ResultSeries
 from energygraph.results.plan_warnings import plan_warnings
+from energygraph.results.price_explanation import PriceExplanation
 from energygraph.results.record import DEVIATIONS, DUAL, LUMP_COSTS, SETTLED_COSTS, STEP_COSTS, Record
 from energygraph.results.rules import rule_table
+from energygraph.results.timeline import step_at
 
 
 class Results:
@@ -33,6 +39,11 @@ class Results:
         return (
             f"<Results: objective {self.objective:,.2f}, {len(self.timeindex)} steps from {self._record.time.stamp(0)}>"
         )
+
+    def _repr_html_(self) -> str:
+        facts = headline(self._record, self.objective, self.statistics())
+        totals = self.statistics(by="carrier").sort_values("output", ascending=False, kind="stable")
+        return as_html("Results", facts, totals[["capacity", "output", "input", "costs", "margin"]], self.warnings)
 
     @property
     def timeindex(self) -> pd.DatetimeIndex:
@@ -175,15 +186,24 @@ class Results:
         table = self._record.table(self._settled if settled else STEP_COSTS)
         return frames.summed_by_step(self._record, table, ("node", "kind"))
 
-    def statistics(self, *, by: Literal["node", "flow"] = "node") -> pd.DataFrame:
-        """Totals over the run: energy, full-load hours, curtailment, emissions and money. NaN where one does not apply.
+    def statistics(
+        self, *, by: str | Sequence[str] = "node", per: Literal["month", "year"] | None = None
+    ) -> pd.DataFrame:
+        """Capacity, energy, emissions, money and the ratios between them. NaN where one does not apply.
 
         ``revenue`` and ``purchases`` are at bus and reserve prices, and ``margin`` is revenue less purchases and
         ``costs``. With commitment, ``make_whole`` is what these prices leave unpaid of a unit's running costs.
+
+        :param by: ``"node"``, ``"flow"``, ``"carrier"``, ``"bus"``, or a list such as ``["bus", "carrier"]``.
+        :param per: Gives them for each month or year, and not for the whole run.
         """
-        if by not in ("node", "flow"):
-            raise InputError(f"by must be 'node' or 'flow', not {by!r}")
-        return ResultFrame(statistics.by_node(self._record) if by == "node" else statistics.by_flow(self._record))
+        return ResultFrame(statistics.statistics(self._record, by, per))
+
+    def energy_balance(
+        self, *, by: Literal["carrier", "node"] = "carrier", per: Literal["month", "year"] | None = None
+    ) -> pd.DataFrame:
+        """For each bus, the ``supply`` and ``use`` of energy by its neighbours. Their ``net`` sums to 0."""
+        return ResultFrame(statistics.energy_balance(self._record, by, per))
 
     def rule(self, label: Any) -> pd.DataFrame:
         """By step or period, what a :class:`FlowLimit`, :class:`CapacityLimit` or :class:`PeakCharge` came to.
@@ -224,6 +244,29 @@ class Results:
         """
         self._need_duals()
         return self._named(name, DUAL, "constraint or variable")
+
+    def explain_price(self, bus: Any, time: Any, *, system: EnergySystem | None = None) -> PriceExplanation:
+        """Tell which units are marginal for a price, how their costs reach the bus, and which limits bind on the way.
+
+        :param time: A time in the step, or its number.
+        :param system: Needed for results that were loaded or come from a sweep.
+        """
+        from energygraph.explanation.prices import explain_price
+
+        self._need_duals()
+        record = self._record
+        return explain_price(record, system_of(record, system), label_of(bus), step_at(record.time, time))
+
+    def report(self, path: str | PathLike[str], *, title: str | None = None) -> None:
+        """Write one HTML file with tables and charts, which opens with no network. It needs the extra ``report``.
+
+        An earlier report is replaced; any other file is refused.
+
+        :param title: The default is the name of the file.
+        """
+        from energygraph.report.document import write_report
+
+        write_report(self, path, title)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write a folder of CSV tables, or a workbook if ``path`` ends in ``.xlsx``, which :func:`load_results` reads.
@@ -272,6 +315,19 @@ def record_of(results: Results) -> Record:
         hint = "; take one run, such as results[period, scenario]" * (type(results).__name__ == "PlanResults")
         raise InputError(f"results must be the Results of a solve, not {type(results).__name__}{hint}")
     return results._record
+
+
+def system_of(record: Record, given: EnergySystem | None) -> Snapshot:
+    """The system that was solved. One that is given has to have the same nodes, flows and steps."""
+    if given is None:
+        if record.system is None:
+            raise InputError("results that were loaded or come from a sweep do not hold their system; pass system=")
+        return record.system
+    system = snapshot_of(given)
+    has_steps = np.array_equal(system.time.boundaries[: len(record.time) + 1], record.time.boundaries)
+    if not has_steps or set(system.flows) != set(record.result("_flows").keys):
+        raise InputError("the results are not of this system: its flows or steps differ")
+    return system
 
 
 def announced(results: Any) -> Any:

@@ -1,101 +1,120 @@
-"""Totals over the run, by flow and by node."""
+"""Totals and the ratios that follow from them, for the run or for each month."""
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from energygraph.algebra.linear import Floats
-from energygraph.graph.snapshot import Key, owner_of
-from energygraph.results.frames import FLOW_LEVELS, costs_by_node_and_kind, labels
-from energygraph.results.record import LUMP_COSTS, STEP_COSTS, Record
+from energygraph.errors import InputError
+from energygraph.results.record import Record
+from energygraph.results.totals import Totals, main_flows
 
-_MONEY = ["revenue", "purchases", "costs"]
-
-
-def by_flow(record: Record) -> pd.DataFrame:
-    flows, hours = record.result("_flows"), record.time.hours
-
-    def column(amounts: dict[Key, float], otherwise: float = np.nan) -> Floats:
-        return np.array([amounts.get(key, otherwise) for key in flows.keys])
-
-    capacities = record.result("_capacity")
-    capacity = column(dict(zip(capacities.keys, capacities.values[:, 0], strict=True)))
-    energy = flows.values @ hours
-    columns = {
-        "energy": energy,
-        "capacity": capacity,
-        "full_load_hours": energy / np.where(capacity > 0, capacity, np.nan),
-        "curtailment": column(_totals(record, "curtailment", hours)),
-        "emissions": column(_totals(record, "_emissions", np.ones(len(hours)))),
-        "revenue": _worth(record, end=1) + column(_reserve_revenue(record), 0),
-        "purchases": _worth(record, end=0),
-        "costs": column(_costs(record), 0),
-    }
-    return _with_margin(pd.DataFrame(columns, index=labels(flows.keys, FLOW_LEVELS)))
+_PERIODS = {"month": "M", "year": "Y"}
+_MONEY = ["revenue", "purchases", "costs", "margin"]
+_RATIOS = ["capacity_factor", "investment_costs", "operating_costs", "market_value"]
+_OF_FLOWS = ["energy", "capacity", "full_load_hours", "curtailment", "emissions", *_MONEY, *_RATIOS, "starts"]
+_OF_NODES = ["output", "input", "full_load_hours", "curtailment", "emissions", *_MONEY, "make_whole", "capacity"]
+_OF_NODES += [*_RATIOS, "levelised_cost", "starts", "running_hours", "storage_capacity", "cycles", "congestion_rent"]
 
 
-def by_node(record: Record) -> pd.DataFrame:
-    flows, buses = by_flow(record), record.buses
-    owners = np.array([owner_of(key, buses) for key in flows.index], dtype=object)
-    owning = set(owners)
-    # Reserves and a user's own terms of the objective have costs, but are no nodes.
-    paying = [key[0] for key, amount in _costs(record).items() if len(key) == 1 and amount]
-    listed = [label for label in record.kinds if label not in buses or label in owning]
-    index = pd.Index(list(dict.fromkeys(listed + paying)), name="node")
-    energies = {name: flows["energy"].groupby(level=level).sum() for name, level in (("output", 0), ("input", 1))}
-    nodes = pd.DataFrame(energies).reindex(index).fillna(0.0)
-    outputs_first = np.argsort(owners != flows.index.get_level_values(0), kind="stable")
-    nodes["full_load_hours"] = flows["full_load_hours"].iloc[outputs_first].groupby(owners[outputs_first]).first()
-    for name in ("curtailment", "emissions"):
-        nodes[name] = flows[name].groupby(owners).sum(min_count=1)
-    for key, energy in _totals(record, "curtailment", record.time.hours).items():
-        if len(key) == 1:
-            nodes.loc[key[0], "curtailment"] = energy
-    nodes[_MONEY] = flows[_MONEY].groupby(owners).sum(min_count=1).reindex(index, fill_value=0.0)
-    for name, amounts in (("revenue", _reserve_revenue(record)), ("costs", _costs(record))):
-        nodes[name] += [amounts.get((label,), 0.0) for label in index]
-    nodes = _with_margin(nodes)
-    if committed := {owner_of(key, buses) for key in record.result("_commitment").keys}:
-        invested = costs_by_node_and_kind([record.table(LUMP_COSTS, per_step=False)]).sum(axis=1)
-        unpaid = -nodes["margin"] - invested.reindex(index, fill_value=0.0)
-        nodes["make_whole"] = unpaid.clip(lower=0).where(index.isin(committed)) + 0.0
-    return nodes
+def statistics(record: Record, by: str | Sequence[str], per: str | None) -> pd.DataFrame:
+    if by == "flow":
+        return _for_each(record, per, lambda steps: _of_flows(Totals(record, steps)))
+    levels = list(by) if isinstance(by, list | tuple) else [by]
+    if not levels or any(level not in ("node", "carrier", "bus") or levels.count(level) > 1 for level in levels):
+        raise InputError(
+            f"by must be 'node' or 'flow', 'carrier', 'bus', or a list like ['bus', 'carrier'], not {by!r}"
+        )
+    groups = {"node": {}, "carrier": record.carriers, "bus": home_buses(record)}
+    return _for_each(
+        record, per, lambda steps: _of_nodes(Totals(record, steps), {name: groups[name] for name in levels})
+    )
 
 
-def _with_margin(frame: pd.DataFrame) -> pd.DataFrame:
-    return frame.assign(margin=frame["revenue"] - frame["purchases"] - frame["costs"])
+def energy_balance(record: Record, by: str, per: str | None) -> pd.DataFrame:
+    if by not in ("node", "carrier"):
+        raise InputError(f"by must be 'node' or 'carrier', not {by!r}")
+    flows, buses, names = record.result("_flows"), record.buses, record.carriers if by == "carrier" else {}
+    order = {label: at for at, label in enumerate(record.kinds)}
+
+    def balance(steps: slice) -> pd.DataFrame:
+        hours = record.weighted_hours[steps]
+        sums = defaultdict[tuple[str, str], Any](lambda: np.zeros(2))
+        for (source, target), power in zip(flows.keys, flows.values[:, steps], strict=True):
+            there_and_back = np.maximum([power, -power], 0) @ hours
+            for bus, other, way in ((target, source, 1), (source, target, -1)):
+                if bus in buses:
+                    sums[bus, names.get(other, other)] += there_and_back[::way]
+        keys = sorted(sums, key=lambda key: order[key[0]])
+        index = pd.MultiIndex.from_tuples(keys, names=["bus", by])
+        frame = pd.DataFrame([sums[key] for key in keys], index, ["supply", "use"], float)
+        return frame.assign(net=frame["supply"] - frame["use"])
+
+    return _for_each(record, per, balance)
 
 
-def _totals(record: Record, name: str, weights: Floats) -> dict[Key, float]:
-    table = record.result(name)
-    return dict(zip(table.keys, table.values @ weights, strict=True))
+def home_buses(record: Record) -> dict[str, str]:
+    """Where each node counts: at the bus of the flow that rates it, or else at any of its buses."""
+    keys, buses = record.result("_flows").keys, record.buses
+    homes = {label: label for label in buses}
+    for key in [*(keys[row] for row in main_flows(record).values()), *keys]:
+        for node, bus in (key, key[::-1]):
+            if bus in buses:
+                homes.setdefault(node, bus)
+    return homes
 
 
-def _worth(record: Record, end: int) -> Floats:
-    """Each flow's energy at the prices of one of its ends. A node that is no balanced bus trades for nothing."""
-    flows, duals = record.result("_flows"), record.result("prices")
-    if any(outcome.pricing is None for outcome in record.outcomes):
-        return np.full(len(flows.keys), np.nan)
-    prices = {key[0]: values for key, values in zip(duals.keys, duals.values, strict=True)}
-    pairs = zip(flows.keys, flows.values, strict=True)
-    return np.array([power @ prices[key[end]] if key[end] in prices else 0.0 for key, power in pairs])
+def _for_each(record: Record, per: str | None, table: Callable[[slice], pd.DataFrame]) -> pd.DataFrame:
+    if per is None:
+        return table(slice(None))
+    if not isinstance(per, str) or per not in _PERIODS:
+        raise InputError(f"per must be 'month', 'year' or None, not {per!r}")
+    periods = record.time.starts.tz_localize(None).to_period(_PERIODS[per])
+    firsts = np.flatnonzero(~periods.duplicated()).tolist()
+    spans = zip(firsts, [*firsts[1:], len(periods)], strict=True)
+    return pd.concat({periods[first]: table(slice(first, stop)) for first, stop in spans}, names=[per])
 
 
-def _reserve_revenue(record: Record) -> dict[Key, float]:
-    duals, earned = record.result("reserve_prices"), defaultdict[Key, float](float)
-    prices = dict(zip(duals.keys, duals.values, strict=True))
-    bids = record.result("_reserves")
-    for key, power in zip(bids.keys, bids.values, strict=True):
-        if key[:1] in prices:
-            earned[key[1:]] += power @ prices[key[:1]]
-    return earned
+def _of_flows(totals: Totals) -> pd.DataFrame:
+    flows = totals.by_flow
+    traded = flows["energy"].where((flows["sales"] != 0) | (flows["purchases"] == 0))
+    sums = flows.assign(rated=flows["energy"], traded=traded.fillna(flows["energy"]))
+    sums["worth"] = flows["sales"].where(traded.notna(), flows["purchases"])
+    return _with_ratios(sums, totals.hours)[[*_OF_FLOWS, "running_hours"]]
 
 
-def _costs(record: Record) -> dict[Key, float]:
-    """By flow, and for each node what is booked to none of its flows."""
-    costs, flows = defaultdict[Key, float](float), set(record.result("_flows").keys)
-    for table in (record.table(STEP_COSTS), record.table(LUMP_COSTS, per_step=False)):
-        for key, amount in zip(table.keys, np.nansum(table.values, axis=1), strict=True):
-            costs[key[2:] if key[2:] in flows else key[:1]] += amount
-    return costs
+def _of_nodes(totals: Totals, groups: dict[str, dict[str, str]]) -> pd.DataFrame:
+    """A node without a carrier or bus is a group of its own."""
+    nodes = totals.by_node
+    # A ratio counts only the members that have both of its parts.
+    sums = nodes.assign(
+        rated=nodes["rated"].where(nodes["capacity"].notna()),
+        drawn=nodes["drawn"].where(nodes["storage_capacity"].notna()),
+        worth=nodes["worth"].where(nodes["traded"].notna()),
+        spent=(nodes["costs"] + nodes["purchases"]).where(nodes["supplied"].notna()),
+    )
+    if list(groups) != ["node"]:
+        keys = [pd.Index([own.get(label, label) for label in sums.index], name=name) for name, own in groups.items()]
+        sums = sums.groupby(keys, sort=False).sum(min_count=1)
+    frame = _with_ratios(sums, totals.hours).assign(
+        levelised_cost=_ratio(sums["spent"], sums["supplied"]), cycles=_ratio(sums["drawn"], sums["storage_capacity"])
+    )
+    frame["full_load_hours"] = frame["full_load_hours"].mask(sums["connections"] > 0)
+    return frame[[name for name in _OF_NODES if name in frame]]
+
+
+def _with_ratios(sums: pd.DataFrame, hours: float) -> pd.DataFrame:
+    full_load_hours = _ratio(sums["rated"], sums["capacity"])
+    return sums.assign(
+        full_load_hours=full_load_hours,
+        capacity_factor=full_load_hours / hours,
+        margin=sums["revenue"] - sums["purchases"] - sums["costs"],
+        operating_costs=sums["costs"] - sums["investment_costs"],
+        market_value=_ratio(sums["worth"], sums["traded"]),
+    )
+
+
+def _ratio(amounts: pd.Series, base: pd.Series) -> pd.Series:
+    return amounts / base.where(base > 0)

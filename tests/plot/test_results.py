@@ -209,7 +209,7 @@ def test_labels_stay_plain_text_and_given_axes_are_used(name):
     [
         (lambda results: plot.dispatch(results, "wets"), "did you mean 'west'"),
         (lambda results: plot.dispatch(results, "west", max_units=2.5), "max_units must be a whole number"),
-        (lambda results: plot.dispatch(results.flows, "west"), "must be the Results of a solve, not DataFrame"),
+        (lambda results: plot.dispatch(results.flows, "west"), "must be the Results of a solve, not .*Frame"),
         (lambda results: plot.prices(results, ["east", "West"]), "no price of 'West'; did you mean 'west'"),
         (plot.storage_levels, "no storage content to draw"),
         (plot.commitment, "no commitment to draw"),

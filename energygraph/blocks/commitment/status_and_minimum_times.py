@@ -70,6 +70,7 @@ def add_switching(block: Block, flows: Members, duty: Floats) -> tuple[Quantity,
     stop = block.variable("stop", units, upper=count, integer=whole)
     block.rows("switching", units, status - status.previous == start - stop)
     block.publish("status", "_commitment")
+    block.publish("start", "_starts")
     return status, start, stop
 
 

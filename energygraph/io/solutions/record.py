@@ -38,6 +38,8 @@ _HEADERS = {
 }
 _CHECKS = ["violation", "duality_gap"]
 _PUBLISHED_HEADER = ["quantity", "table"]
+#: Columns of the table of nodes that release 1.0 did not write.
+_NODE_DETAILS = ["carrier", "x", "y"]
 _NO_MEMBERS = "empty"
 
 
@@ -62,7 +64,7 @@ class _Columns:
 def record_sheets(record: Record) -> dict[str, Sheet]:
     columns, outcomes = {by: _Columns() for by in BY}, record.outcomes
     rows: dict[str, list[list[Any]]] = {
-        NODES: [[Text(label), kind] for label, kind in record.kinds.items()],
+        NODES: [_node_row(record, label) for label in record.kinds],
         WINDOWS: [[getattr(outcome, name) for name in (*_HEADERS[WINDOWS], *_CHECKS)] for outcome in outcomes],
         WARNINGS: [[number, Text(text)] for number, outcome in enumerate(outcomes) for text in outcome.warnings],
         MEMBERS: list(_member_rows(record, columns)),
@@ -71,6 +73,7 @@ def record_sheets(record: Record) -> dict[str, Sheet]:
     keys = [f"key.{number + 1}" for number in range(max(map(len, rows[MEMBERS])) - len(_HEADERS[MEMBERS]))]
     headers = {
         **_HEADERS,
+        NODES: _HEADERS[NODES] + _NODE_DETAILS,
         MEMBERS: _HEADERS[MEMBERS] + keys,
         WINDOWS: _HEADERS[WINDOWS] + _CHECKS,
         PUBLISHED: _PUBLISHED_HEADER,
@@ -80,6 +83,11 @@ def record_sheets(record: Record) -> dict[str, Sheet]:
         BY["step"]: columns["step"].sheet(TIME, stamp_cells(record.time.starts)),
         BY["window"]: columns["window"].sheet("window", range(len(outcomes))),
     }
+
+
+def _node_row(record: Record, label: str) -> list[Cell]:
+    carrier = Text(record.carriers[label]) if label in record.carriers else None
+    return [Text(label), record.kinds[label], carrier, *record.positions.get(label, (None, None))]
 
 
 def _member_rows(record: Record, columns: dict[str, _Columns]) -> Iterator[list[Cell]]:
@@ -113,6 +121,7 @@ def read_record(table_set: TableSet, settings: SavedSettings) -> Record:
     quantities = _quantities(tables[MEMBERS], {"step": by_step, "window": by_window})
     is_rolling = (settings.get(ROLLING) or "").upper() == "TRUE"
     record = Record(time, kinds, is_rolling, quantities, outcomes, _published(table_set, settings, quantities))
+    _read_node_details(tables[NODES], record)
     flows = record.result("_flows")
     ends = {label for key in flows.keys for label in key}
     for member, step in np.argwhere(~np.isfinite(flows.values))[:1].tolist():
@@ -121,6 +130,15 @@ def read_record(table_set: TableSet, settings: SavedSettings) -> Record:
     if unknown := sorted(ends - set(kinds)):
         raise tables[NODES].error(f"it lacks the node {unknown[0]!r}; is it cut short?")
     return record
+
+
+def _read_node_details(nodes: CellTable, record: Record) -> None:
+    if all(map(nodes.find, _NODE_DETAILS)):
+        nodes.judge_marks_by(["x", "y"])
+        x, y = (nodes.numbers(name, blank=np.nan).tolist() for name in "xy")
+        rows = list(zip(map(unquoted, nodes.text("label")), nodes.text("carrier"), x, y, strict=True))
+        record.carriers = {label: unquoted(carrier) for label, carrier, _, _ in rows if carrier}
+        record.positions = {label: (x, y) for label, _, x, y in rows if not np.isnan(x + y)}
 
 
 def _published(table_set: TableSet, settings: SavedSettings, quantities: dict[str, Quantity]) -> dict[str, str]:
