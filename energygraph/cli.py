@@ -25,7 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
     given = vars(parser.parse_args(arguments))
     action, own_parser = given.pop("action"), given.pop("parser")
-    for name in ("overlap", "checkpoint"):
+    for name in ("overlap", "outlook", "checkpoint"):
         if given.get(name) is not None and given["window"] is None:
             own_parser.error(f"--{name} needs --window")
     if _READING[0] in given:
@@ -84,8 +84,14 @@ def _parser() -> argparse.ArgumentParser:
 
     option = command(actions.solve, _MODEL)
     option("--out", type=_path, required=True, metavar="DIR", help="folder, or .xlsx workbook, for the results")
-    option("--window", type=_length, metavar="LENGTH", help="roll, and keep so much of each window: steps, 24h, month")
+    option(
+        "--window",
+        type=_length,
+        metavar="LENGTH",
+        help="roll, and keep so much of each window: steps, 24h, day, week, month",
+    )
     option("--overlap", type=_length, metavar="LENGTH", help="look so far beyond each window")
+    option("--outlook", type=_length, metavar="LENGTH", help="steer by a solve of the whole run in steps such as 1D")
     option("--checkpoint", type=_path, metavar="DIR", help="keep each window here, so that a stopped run can go on")
     option("--solver", default="highs", metavar="NAME", help="highs (the default), cbc, gurobi, ...")
     option("--mip-gap", type=float, metavar="SHARE", help="with integers, stop this near to the optimum, e.g. 0.001")

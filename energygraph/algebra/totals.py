@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from energygraph.algebra.families import Entries
-from energygraph.algebra.linear import Floats, Linear, Mask
+from energygraph.algebra.linear import Floats, Integers, Linear, Mask
 
 
 @dataclass
@@ -23,8 +23,8 @@ class Total:
     #: With an outlook, a variable that equals the window's part of each open sum.
     taken: Linear | None = None
 
-    @property
-    def row_numbers(self) -> np.ndarray:
-        """The row of each member in the problem, or -1."""
-        present = np.ones(len(self.least), dtype=bool) if self.rows.present is None else self.rows.present[:, 0]
-        return np.where(present, self.rows.start + np.cumsum(present) - 1, -1)
+
+def row_numbers(rows: Entries) -> Integers:
+    """For rows without steps, the row of each member in the problem, or -1."""
+    present = np.ones(len(rows.keys), dtype=bool) if rows.present is None else rows.present[:, 0]
+    return np.where(present, rows.start + np.cumsum(present) - 1, -1)

@@ -73,6 +73,7 @@ CLAIMS = [
     Claim("storages", GenericStorage, power_limits.build),
     Claim("storages", GenericStorage, end_of_window_bounds.build),
     Claim("storages", GenericStorage, throughput.build, throughput.FIELDS),
+    Claim("storages", GenericStorage, end_of_window_bounds.build_for_throughput, throughput.LIMITS),
     Claim("lines", Line, power_flow.build),
     Claim("interconnectors", Interconnector, interconnectors.build),
     Claim("markets", Market, markets.build),

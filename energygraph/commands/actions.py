@@ -15,6 +15,7 @@ def solve(
     out: Path,
     window: int | str | None,
     overlap: int | str | None,
+    outlook: int | str | None,
     checkpoint: Path | None,
     **settings: Any,
 ) -> None:
@@ -25,7 +26,7 @@ def solve(
     if window is None:
         results = eg.Model(system).solve(**settings)
     else:
-        horizon = eg.RollingHorizon(system, window=window, overlap=0 if overlap is None else overlap)
+        horizon = eg.RollingHorizon(system, window=window, overlap=0 if overlap is None else overlap, outlook=outlook)
         results = _roll(horizon, out, checkpoint=checkpoint, **settings)
     outputs.save_results(results, out)
     print(report.summary(results))

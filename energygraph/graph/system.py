@@ -9,7 +9,9 @@ import networkx as nx
 import pandas as pd
 
 from energygraph.errors import InputError, UnknownLabelError, did_you_mean
+from energygraph.graph.coarse_copy import CoarseCopy
 from energygraph.graph.flow import Flow
+from energygraph.graph.lengths import cuts_every
 from energygraph.graph.nodes import Node
 from energygraph.graph.part import Item, label_of
 from energygraph.graph.snapshot import Snapshot, wire
@@ -98,6 +100,21 @@ class EnergySystem:
         from energygraph.io.systems.saving import save_system
 
         save_system(self, path)
+
+    def coarsened(self, step: Any) -> "EnergySystem":
+        """A copy in longer steps, for a quick study. Each series is its mean over them, so energy is conserved.
+
+        :param step: A count of steps, a duration such as ``"6h"``, or ``"day"``, ``"week"`` or ``"month"`` of the
+            calendar. The last step may be short.
+        """
+        coarse = CoarseCopy(snapshot_of(self), cuts_every(step, "step", self._time))
+        system = EnergySystem(coarse.time.starts, end=self.end)
+        system.add(coarse.items().values())
+        try:
+            system.check()
+        except InputError as error:
+            raise InputError(f"in steps of {step!r}, {error}") from None
+        return system
 
     def copy(self) -> "EnergySystem":
         """A copy that shares nothing with this system that could be changed."""

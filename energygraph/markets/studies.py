@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 
 from energygraph.algebra.window import Window
 from energygraph.errors import InputError
+from energygraph.graph.lengths import CALENDAR_UNITS, length_of
 from energygraph.graph.market import Market
 from energygraph.graph.part import Item
 from energygraph.graph.reserve import Reserve
@@ -21,7 +22,7 @@ from energygraph.markets.forecasts import PriceForecasts
 from energygraph.markets.valuation import Foresight, Valuation
 from energygraph.model import Model
 from energygraph.rolling.horizon import RollingHorizon
-from energygraph.rolling.windows import Span, length_of, spans
+from energygraph.rolling.windows import Span, spans
 from energygraph.solvers.settings import Settings
 
 #: The fields that a discount weighs.
@@ -115,7 +116,7 @@ def compare_foresight(
 def _whole_windows(system: Snapshot, window: Any, overlap: Any, until: Any) -> list[Span]:
     """A window cut short would decide on less than was asked for, so each must be as long as the first."""
     time = system.time
-    if not time.is_even or (isinstance(window, str) and window == "month"):
+    if not time.is_even or (isinstance(window, str) and window in CALENDAR_UNITS):
         raise InputError("a simulation needs steps, and windows, of equal length")
     kept, beyond = length_of(window, "window", 1, time), length_of(overlap, "overlap", 0, time)
     windows = spans(time, kept, beyond, until)

@@ -5,6 +5,7 @@
 shape). A file gets its name only once it is complete.
 """
 
+import copy
 import itertools
 import json
 import os
@@ -61,7 +62,19 @@ class Checkpoint:
         #: How many windows it held at the start, up to the first gap.
         self.length = next(number for number in itertools.count() if _name(number) not in names)
         # Each window names the past that it went on from, so that those of two runs are never joined.
-        self._past, self._is_chained = fingerprint(inputs, time_zone), False
+        self._past = self._origin = fingerprint(inputs, time_zone)
+        self._is_chained = False
+
+    def first_basis(self) -> dict[str, Any]:
+        """That of the first window, if there is one. It does not count as loaded."""
+        first = copy.copy(self).load(0)
+        return first.basis if first else {}
+
+    def discard_windows(self) -> None:
+        """From the last to the first, so that what a crash leaves can still be resumed."""
+        for path in sorted(self.folder.glob("window-*.npz"), reverse=True):
+            path.unlink(missing_ok=True)
+        self.length, self._past = 0, self._origin
 
     def save(self, number: int, window: KeptWindow) -> None:
         piece = window.piece

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from energygraph.algebra.linear import Integers
 from energygraph.algebra.program import Program
 from energygraph.algebra.pyomo_views.edits import Edits
 from energygraph.algebra.window import History, Window
-from energygraph.errors import EnergyGraphError, InputError
+from energygraph.errors import EnergyGraphError, InfeasibleError, InputError
 from energygraph.graph.input_warnings import input_warnings
 from energygraph.model import WindowModel, edits_of
 from energygraph.results.record import Piece, Record
@@ -17,9 +18,11 @@ from energygraph.rolling.delays import delay_warnings
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.forecast import Forecast, applied, read_forecasts
 from energygraph.rolling.maths_digest import edits_digest, has_own_classes, program_digest
+from energygraph.rolling.outlook import NO_PLAN, Outlook, storages_without_start
 from energygraph.rolling.settings_digest import chosen_settings, unmet_settings
 from energygraph.rolling.settlement import settle
 from energygraph.rolling.shares import solve_near_shares
+from energygraph.rolling.spills import keep_spilled_energy
 from energygraph.rolling.terminal_values import TerminalValues
 from energygraph.rolling.windows import Span
 from energygraph.solvers.pipeline import Solver
@@ -31,6 +34,7 @@ from energygraph.walker import Walker
 _SMALL_WINDOW = 250
 #: The most that a resumed run solves again: in flows times steps, and in windows.
 _MOST_REPEATED, _LONGEST_GROUP = 2_000_000, 64
+_REPEATED = "a window was infeasible after the outlook in long steps, so the run was repeated with one in its own steps"
 
 
 class Run:
@@ -49,11 +53,12 @@ class Run:
         hook: Callable[[Any], Any] | None,
         settings: Settings,
         checkpoint: Checkpoint | None,
+        outlook_cuts: Integers | None,
     ) -> None:
         self.walker, self.system, self.spans, self.terminal_values = walker, walker.system, spans, terminal_values
         self.forecast, self.hook, self.settings, self.checkpoint = forecast, hook, settings, checkpoint
-        self.record, self.history = Record.empty(self.system, is_rolling=True), History()
-        self.history.tables = self.record.tables
+        self._outlook_cuts = outlook_cuts
+        self._clear(None)
         self.solver, self._group = Solver(settings), group_length(len(self.system.flows), spans)
         self._is_resuming = checkpoint is not None
         self._delay_warnings = list(delay_warnings(self.system, spans))
@@ -61,6 +66,54 @@ class Run:
 
     def advance(self, number: int) -> None:
         """Solve a window, or take it from the checkpoint, and keep it."""
+        if number == 0 and self._outlook_cuts is not None:
+            self._begin()
+        try:
+            self._advance(number)
+        except InfeasibleError:
+            if not self._begin_again():
+                raise
+        else:
+            return
+        for again in range(number + 1):
+            self._advance(again)
+
+    def _begin(self) -> None:
+        try:
+            self._take_outlook(exact=bool(self.checkpoint and self.checkpoint.first_basis().get("repeated")))
+        except NO_PLAN as error:
+            if storages_without_start(self.system):
+                raise
+            self._notes = [f"the outlook found no plan, so the windows were solved without it; {error}"]
+
+    def _begin_again(self) -> bool:
+        """Long steps may hide what a window then cannot meet. An outlook in the system's own steps hides nothing."""
+        if not (self.outlook and self.outlook.can_be_exact):
+            return False
+        try:
+            self._take_outlook(exact=True)
+        except NO_PLAN:
+            return False
+        if self.checkpoint:
+            self.checkpoint.discard_windows()
+        return True
+
+    def _take_outlook(self, exact: bool) -> None:
+        assert self._outlook_cuts is not None
+        given = self.terminal_values
+        unsteered = {(label,) for label in given.values | given.targets}
+        outlook = Outlook(given.system, self._outlook_cuts, self.forecast, unsteered, self.settings)
+        outlook.begin(Window(self.system.time, *self.spans[0], History()), exact)
+        self.walker, self.system = Walker(outlook.system), outlook.system
+        self._clear(outlook)
+        self._notes = [_REPEATED] * exact
+
+    def _clear(self, outlook: Outlook | None) -> None:
+        self.outlook, self._notes = outlook, list[str]()
+        self.record, self.history = Record.empty(self.system, is_rolling=True), History(outlook is not None)
+        self.history.tables = self.record.tables
+
+    def _advance(self, number: int) -> None:
         if number % self._group == 0:
             self.solver = Solver(self.settings)
         time = Window(self.system.time, *self.spans[number], self.history)
@@ -72,9 +125,11 @@ class Run:
         actual, planned, edits = self._build(time, forecasts)
         basis = self._basis(actual, planned, edits) if self.checkpoint else {}  # before a solver touches the model
         solution = solve_near_shares(self.solver, planned, edits)
+        keep_spilled_energy(planned, edits, solution, self.settings)
         piece = window_tables(planned, solution, edits)
+        piece.tables |= self.outlook.tables if self.outlook else {}
         if number == 0:
-            piece.outcome.warnings += input_warnings(self.system) + self._delay_warnings
+            piece.outcome.warnings += [*self._notes, *input_warnings(self.system), *self._delay_warnings]
         if forecasts is not None:
             settle(piece, self.system, actual, planned, solution.values)
         if self.checkpoint:
@@ -89,7 +144,8 @@ class Run:
         # Another release may build other rows from the same inputs, and start its solver otherwise.
         is_comparable = kept.basis.get("release") == __version__
         warms = is_comparable and self._is_in_unfinished_group(number, self.checkpoint.length)
-        built = self._build(time, forecasts) if self.hook or self._has_own_classes or warms else None
+        needs_program = self.hook or self.outlook or self._has_own_classes or warms
+        built = self._build(time, forecasts) if needs_program else None
         basis = self._basis(*built) if built and is_comparable else kept.basis
         edits = built[2] if built else None
         if kept.inputs != self._inputs(forecasts, edits) or basis.get("hook") != kept.basis.get("hook"):
@@ -114,10 +170,10 @@ class Run:
 
     def _build(self, time: Window, forecasts: list[Forecast] | None) -> tuple[Program, Program, Edits | None]:
         # The actual series come first, so that what is computed once for the run never sees a forecast.
-        actual = planned = self.walker.build(time, self.terminal_values)
+        actual = planned = self.walker.build(time, self._steer)
         if forecasts:
             with applied(self.system, time, forecasts):
-                planned = self.walker.build(time, self.terminal_values, changed=True)
+                planned = self.walker.build(time, self._steer, changed=True)
         if not (self.hook or self.solver.needs_pyomo):
             return actual, planned, None
         model = WindowModel(planned)
@@ -125,12 +181,20 @@ class Run:
             _refuse_unattached(self.hook(model), model)
         return actual, planned, edits_of(model)
 
+    def _steer(self, program: Program) -> None:
+        self.terminal_values(program)
+        if self.outlook:
+            self.outlook(program)
+
     def _inputs(self, forecasts: list[Forecast] | None, edits: Edits | None) -> str:
         given = sorted(((item.key, item.field, item.values) for item in forecasts or ()), key=lambda item: item[:2])
-        return fingerprint(given, sorted(edits.summary) if edits and self.hook else [])
+        expected = [self.outlook.expectations] if self.outlook and self.forecast else []
+        return fingerprint(given, sorted(edits.summary) if edits and self.hook else [], *expected)
 
     def _basis(self, actual: Program, planned: Program, edits: Edits | None) -> dict[str, Any]:
         basis: dict[str, Any] = {"release": __version__, "settings": fingerprint(chosen_settings(self.settings))}
+        if _REPEATED in self._notes:
+            basis["repeated"] = True
         if edits and self.hook:
             basis["hook"] = edits_digest(edits)
         if self._has_own_classes:

@@ -9,7 +9,7 @@ from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import TIMELESS, Problem, Solution
 from energygraph.algebra.program import Program
 from energygraph.algebra.pyomo_views.edits import Edits
-from energygraph.algebra.totals import Total
+from energygraph.algebra.totals import Total, row_numbers
 from energygraph.errors import InfeasibleError
 from energygraph.rolling.variants import restated
 from energygraph.solvers.pipeline import Solver
@@ -38,7 +38,7 @@ def _limits_of_shares(program: Program, edits: Edits | None) -> tuple[Integers, 
     """The rows that hold shares, and the bounds outside which no later window could meet the total."""
     problem, found = (edits or program).problem, [(np.zeros(0, dtype=np.intp), np.zeros(0), np.zeros(0))]
     for total in (total for total in program.totals if total.taken is None):
-        rows = total.row_numbers
+        rows = row_numbers(total.rows)
         chosen = total.is_open & (rows >= 0)
         if edits:
             chosen &= ~edits.dropped[rows] & ~np.isin(rows, list(edits.own_rows))
@@ -51,7 +51,7 @@ def _limits_of_shares(program: Program, edits: Edits | None) -> tuple[Integers, 
 
 def _range_by_sign(total: Total, problem: Problem) -> tuple[Floats, Floats]:
     """A sum that nothing in the window can lower is taken not to fall later."""
-    entries = problem.matrix[total.row_numbers]
+    entries = problem.matrix[row_numbers(total.rows)]
     lowers = (entries < 0) @ (problem.upper > 0).astype(float) + (entries > 0) @ (problem.lower < 0).astype(float)
     return np.where((lowers > 0) | (total.most < 0), -np.inf, 0), np.full(len(lowers), np.inf)
 

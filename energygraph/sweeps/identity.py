@@ -40,7 +40,7 @@ def identities(built: EnergySystem | Model | RollingHorizon, settings: Settings)
 
 def with_recorded_forecasts(built: Any) -> Any:
     """A forecast may draw random numbers, so it is called once, for both the identity and the solve."""
-    if not isinstance(built, RollingHorizon) or built._forecast is None or built._hook is not None:
+    if not isinstance(built, RollingHorizon) or built._forecast is None or _follows_the_plan(built):
         return built
     system, recorded = built._walker.system, {}
     for span in built._spans:
@@ -95,15 +95,21 @@ def _of_model(model: Model) -> list[str]:
 
 
 def _of_rolling(run: RollingHorizon) -> list[str]:
-    if run._hook is not None:
-        return []  # what it adds to a window can depend on the plan of the windows before
+    if _follows_the_plan(run):
+        return []
     system, terminal_values, forecasts = run._walker.system, run._terminal_values, []
     for span in run._spans if run._forecast else ():
         window = Window(system.time, *span, History())
         given = read_forecasts(system, window, run._forecast(window))  # type: ignore[misc]
         forecasts.append(fingerprint([(item.key, item.field, item.values) for item in given]))
-    options = (run._spans, terminal_values.values, terminal_values.targets, forecasts)
+    outlook = [] if run._outlook is None else [run._outlook]
+    options = (run._spans, terminal_values.values, terminal_values.targets, forecasts, *outlook)
     return [fingerprint(one, *options) for one in _of_system(system, run._spans)]
+
+
+def _follows_the_plan(run: RollingHorizon) -> bool:
+    """What a hook adds, and when an outlook asks for a forecast, can depend on the plan of the windows before."""
+    return run._hook is not None or (run._forecast is not None and run._outlook is not None)
 
 
 def _time(time: TimeAxis) -> tuple[Any, ...]:

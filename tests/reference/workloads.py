@@ -7,12 +7,12 @@ import energygraph as eg
 from tests.reference.shared import shared_path
 
 
-def shared_benchmark():
-    """Its module ``run``, with the functions ``workload`` and ``nodes``."""
+def shared_benchmark(module="run"):
+    """One of its modules. ``run`` has the functions ``workload`` and ``nodes``."""
     shared_path("data/rts-gmlc")
     sys.path.insert(0, str(shared_path("bench")))
     try:
-        return importlib.import_module("run")
+        return importlib.import_module(module)
     finally:
         sys.path.pop(0)
 

@@ -69,6 +69,7 @@ CHANGES = {
     **{f"rolling, {own.__name__}": lambda x, own=own: eg.RollingHorizon(own(x), window=1) for own in OWN_CLASSES},
     "window": lambda x: rolled(window=x),
     "overlap": lambda x: rolled(overlap=x),
+    "outlook": lambda x: rolled(outlook=x),
     "until": lambda x: rolled(until=merit_order().timeindex[0] + np.timedelta64(x, "h")),
     "forecast": with_forecast,
     "storage_values": lambda x: rolled(storage_values={"store": x}),

@@ -7,7 +7,7 @@ from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.investment.capacity import add_capacity
 from energygraph.blocks.members import Members
-from energygraph.graph.flow import share_range
+from energygraph.graph.flow import power_at, share_range
 from energygraph.graph.investment import is_invested
 from energygraph.graph.nodes import Source
 
@@ -73,8 +73,25 @@ def add_full_load_time(block: Block, flows: Members, capacity: Quantity) -> None
     if flows:
         energy = block.expression("energy", flows, block.flow(flows) * block.time.hours)
         floored, capped = flows.having("full_load_time_min"), flows.having("full_load_time_max")
-        block.total("full_load_time_min", energy.of(floored), lower=capacity.of(floored) * floored.full_load_time_min)
-        block.total("full_load_time_max", energy.of(capped), upper=capacity.of(capped) * capped.full_load_time_max)
+        least, most = capacity.of(floored) * floored.full_load_time_min, capacity.of(capped) * capped.full_load_time_max
+        block.total("full_load_time_min", energy.of(floored), lower=least, later=_later_energy(block, floored, "min"))
+        block.total("full_load_time_max", energy.of(capped), upper=most, later=_later_energy(block, capped, "max"))
+
+
+def _later_energy(block: Block, flows: Members, name: str) -> tuple[Floats, Floats] | None:
+    """The least and the most that the bounds of each flow allow after the window."""
+    time = block.time
+    if not flows or time.stop == len(time.run):
+        return None
+
+    def to_come() -> list[Floats]:
+        whole = flows.over_run()
+        least, most = (power_at(share, whole.nominal_capacity) * time.run.hours for share in shares(whole))
+        least = np.where(whole.each(lambda flow: flow.commitment is None), least, np.minimum(least, 0))
+        return [energy[:, ::-1].cumsum(axis=1)[:, ::-1] for energy in (least, most)]
+
+    least, most = time.once(f"flows.energy_to_come_{name}", to_come)
+    return least[:, [time.stop]], most[:, [time.stop]]
 
 
 def shares(flows: Members) -> tuple[Floats, Floats]:

@@ -20,7 +20,7 @@ def build(block: Block, storages: Members) -> None:
     content = add_content(block, storages, capacity, initial)
     block.publish("initial", "_initial_content")
     block.publish("content", "_content")
-    add_balance(block, storages, capacity, content, add_natural_inflow(block, storages))
+    add_balance(block, storages, capacity, content, add_natural_inflow(block, storages, content))
     add_round_trip(block, storages.where(lambda storage: storage.balanced), content, initial)
     add_margins(block, storages.within(block.keys_of("reserves.bid")), capacity, content)
     add_invest_relations(block, storages, capacity)
@@ -51,10 +51,12 @@ def add_content(block: Block, storages: Members, capacity: Quantity, initial: Qu
     return content
 
 
-def add_natural_inflow(block: Block, storages: Members) -> Linear:
+def add_natural_inflow(block: Block, storages: Members, content: Quantity) -> Linear:
     r"""Of the ``natural_inflow`` :math:`n_t`, the ``spill`` :math:`0 \le s_t \le n_t` is lost, at ``spill_costs``."""
     fed = storages.having("natural_inflow")
     spill = block.variable("spill", fed, upper=fed.natural_inflow)
+    if fed:
+        block.program.losses.append((spill, content.of(fed)))
     paying = fed.having("spill_costs")
     block.cost("spill", paying, spill.of(paying) * (paying.spill_costs * block.time.hours))
     return storages.get("natural_inflow", 0) - spill.among(storages)

@@ -8,7 +8,8 @@ from energygraph.blocks.block import Block
 from energygraph.blocks.members import Members
 from energygraph.graph.time import HOURS_PER_YEAR
 
-FIELDS = ("throughput_costs", "throughput_limit", "annual_throughput_limit", "initial_throughput")
+LIMITS = ("throughput_limit", "annual_throughput_limit")
+FIELDS = ("throughput_costs", *LIMITS, "initial_throughput")
 
 
 def build(block: Block, storages: Members) -> None:
@@ -55,9 +56,13 @@ def add_annual_throughput_limit(block: Block, storages: Members, throughput: Qua
 
     .. math:: \sum_t x_t \le Y \sum_t \tau / 8760
 
-    ``kept_throughput_limit`` says the same of the kept steps, which thus cannot borrow from the overlap.
+    ``kept_throughput_limit`` says the same of the kept steps, which thus cannot borrow from the overlap. With an
+    outlook the allowance is one total over the run, as in one piece.
     """
     time = block.time
+    if time.has_outlook:
+        block.total("annual_throughput_limit", throughput, upper=storages.annual_throughput_limit * time.run_years)
+        return
     excess = throughput - storages.annual_throughput_limit * time.hours / HOURS_PER_YEAR
     block._total_rows("annual_throughput_limit", storages, between(-np.inf, excess, 0.0))
     if time.kept_stop < time.stop:
