@@ -29,7 +29,7 @@ def test_only_blocks_name_what_blocks_declare():
 def test_only_storages_and_rules_by_period_ask_where_a_window_ends():
     asking = modules_with(r"reaches_end|kept_stop|\.kept\b", "blocks")
     storages = {f"blocks.storage.{name}" for name in ("state_of_charge", "throughput", "end_of_window_bounds")}
-    assert asking == storages | {"blocks.limits.flow_limits", "blocks.limits.peak_charges"}
+    assert asking == storages | {"blocks.limits.flow_limits"}
 
 
 def test_the_inside_of_pyomo_is_used_in_two_places():

@@ -20,6 +20,7 @@ DECLARING = {
     "expression": [("expression", "{}")],
     "rows": [("constraint", "{}")],
     "total": [("constraint", "{}")],
+    "share": [("constraint", "{}")],
     "_total_rows": [("constraint", "{}")],
     "polynomial": [("variable", "{}"), ("constraint", "{}_definition")],
 }

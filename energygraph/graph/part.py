@@ -4,7 +4,8 @@ import dataclasses
 import inspect
 import typing
 from collections.abc import Hashable, Iterator, Mapping
-from functools import cache
+from copy import copy
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform
 
 import numpy as np
@@ -36,7 +37,10 @@ def _annotate_defaults(kind: Any) -> None:
     own = inspect.get_annotations(kind)
     inherited = getattr(kind, "__dataclass_fields__", {})
     names = [name for name, value in vars(kind).items() if name in inherited and not hasattr(value, "__get__")]
-    bare = [name for name in names if name not in own and name != "label" and isinstance(vars(kind)[name], Hashable)]
+    bare = [name for name in names if name not in own and name != "label"]
+    for name in bare:
+        if not isinstance(value := vars(kind)[name], Hashable):  # a series or a dict, of which each part gets its own
+            setattr(kind, name, dataclasses.field(default_factory=partial(copy, value)))
     if bare:
         kind.__annotations__ = own | {name: inherited[name].type for name in bare}
 

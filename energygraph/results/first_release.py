@@ -9,6 +9,8 @@ _PUBLISHED = {
     "reserves.requirement": "reserve_prices",
     "limits.emission_limit": "shadow_prices",
     "limits.investment_budget": "shadow_prices",
+    "limits.emissions": "_rule_amount",
+    "limits.spent": "_rule_value",
     "flows.flow": "_flows",
     "flows.emissions": "_emissions",
     **{f"{block}.curtailment": "curtailment" for block in ("flows", "sources")},

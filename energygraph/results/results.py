@@ -206,7 +206,7 @@ class Results:
         return ResultFrame(statistics.energy_balance(self._record, by, per))
 
     def rule(self, label: Any) -> pd.DataFrame:
-        """By step or period, what a :class:`FlowLimit`, :class:`CapacityLimit` or :class:`PeakCharge` came to.
+        """By step or period, what a limit such as a :class:`FlowLimit`, or a :class:`PeakCharge`, came to.
 
         ``value`` is the sum or the peak. Where they apply, there are its ``share``, the amount by which a bound was
         ``missed``, and the ``shadow_price``: the money saved if the bounds were one unit of energy or capacity higher.

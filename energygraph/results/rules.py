@@ -16,15 +16,17 @@ _WHOLE_RUN, _SIDES = "run", ("lower", "upper")
 
 def rule_table(record: Record, label: str) -> pd.DataFrame:
     units = {key[0]: key[1] for name in ("_metered_power", "_metered_peak") for key in record.result(name).keys}
-    sized = [key[0] for key in record.result("_rule_value").keys]
+    sized = [key[0] for name in ("_rule_value", "_rule_amount") for key in record.result(name).keys]
     if label in units:
         frame = _by_step(record, label) if units[label] == "step" else _by_period(record, label, units[label])
     elif label in sized:
         sums = {name: rows[0][0] for name in ("value", "base") if (rows := _rows(record, f"_rule_{name}", label))}
+        for amounts in _rows(record, "_rule_amount", label):
+            sums["value"] = amounts @ record.weights
         frame = _with_duals(record, label, pd.DataFrame(sums, index=pd.Index([_WHOLE_RUN], name="period")), [-1])
     else:
         hint = did_you_mean(label, [*units, *sized])
-        raise UnknownLabelError(f"the results have no FlowLimit, CapacityLimit or PeakCharge {label!r}{hint}")
+        raise UnknownLabelError(f"the results have no limit or peak charge {label!r}{hint}")
     if "base" in frame:
         frame.insert(1, "share", frame["value"] / frame.pop("base").replace(0, np.nan))
     return frame + 0.0

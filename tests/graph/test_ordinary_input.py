@@ -230,3 +230,31 @@ def test_a_default_in_a_subclass_needs_no_annotation():
 
     system = market(1, Wind("unit", outputs={"el": Priced()}), demand=4)
     assert (system["unit"].carrier, solve(system).objective) == ("wind", approx(12))
+
+
+def test_a_default_in_a_subclass_may_be_a_series_or_a_dict():
+    class Windy(eg.Flow):
+        maximum = np.array([0.25, 0.5])
+
+    class Connection(eg.FlowLimit):
+        flows, per = {"unit": 2}, "step"
+
+    wind, limit = eg.Source("unit", outputs={"el": Windy(nominal_capacity=8)}), Connection("cable", upper=6)
+    system = market(2, wind, eg.Source("backup", outputs={"el": eg.Flow(variable_costs=1)}), limit, demand=4)
+    assert solve(system).flows["unit", "el"].tolist() == approx([2, 3])
+    assert limit.flows is not Connection("other").flows
+
+
+def test_a_block_finds_the_default_that_a_subclass_gave_to_its_own_field():
+    class Well(eg.Source):
+        toll: float = 0
+
+        @staticmethod
+        def build_block(block, wells):
+            paying = wells.having("toll")
+            block.cost("toll", paying, block.outflow(paying) * paying.toll)
+
+    class DeepWell(Well):
+        toll = 3
+
+    assert solve(market(1, DeepWell("unit", outputs={"el": eg.Flow()}), demand=4)).objective == approx(12)

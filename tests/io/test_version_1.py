@@ -78,3 +78,10 @@ def test_a_shortened_table_may_have_its_full_name(tmp_path):
         eg.load(tmp_path)
     short.unlink()
     assert fingerprint(eg.load(tmp_path)) == fingerprint(eg.load(SAMPLES / "everything"))
+
+
+def test_rules_still_mean_the_same():
+    """The grid gives 150 of the load of 432, and peaks at 4.5 in both months. The dam grows by 2.5."""
+    costs = eg.Model(eg.load(SAMPLES / "everything_rules")).solve(mip_gap=0).costs.sum(axis=1)
+    expected = {"grid": 150 * 50, "tariff": 4.5 * (900 + 700), "own supply": 150 - 432 / 4, "dam": 250, "pipe": 1}
+    assert costs[costs != 0].to_dict() == pytest.approx(expected)

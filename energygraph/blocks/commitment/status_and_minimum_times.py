@@ -34,17 +34,17 @@ def build(block: Block, flows: Members) -> None:
     duty, resumed = must_run(flows, block.time)
     status, start, stop = add_switching(block, flows, duty)
     add_minimum_times(block, flows, status, start, stop)
-    add_start_count(block, units.having("maximum_startups"), _chosen(block, flows, "maximum_startups", start, resumed))
-    forced = flows.each(outage_of)
-    add_stop_count(block, units.having("maximum_shutdowns"), _chosen(block, flows, "maximum_shutdowns", stop, forced))
+    chosen_starts = add_chosen_switches(block, flows, "maximum_startups", start, resumed)
+    add_start_count(block, units.having("maximum_startups"), chosen_starts)
+    chosen_stops = add_chosen_switches(block, flows, "maximum_shutdowns", stop, flows.each(outage_of))
+    add_stop_count(block, units.having("maximum_shutdowns"), chosen_stops)
     add_switching_costs(block, units, status, start, stop)
     if cooling := units.having("startup_costs_by_downtime"):
         add_startup_costs_by_downtime(block, cooling, start, stop)
     for name, switch in {"online": status, "started": start, "stopped": stop}.items():
         add_switched_capacity(block, flows, name, switch, _initially_on(units) if switch is status else 0.0)
     if free := flows.where(_can_idle):
-        block.expression("_idle", free, status.of(free) * ((1 - duty[free.parents]) * (free.get("maximum", 1) > 0)))
-        block.publish("_idle", "_on_without_minimum")
+        add_idling(block, free, status.of(free), duty[free.parents])
 
 
 def add_switching(block: Block, flows: Members, duty: Floats) -> tuple[Quantity, Quantity, Quantity]:
@@ -124,6 +124,12 @@ def add_switched_capacity(block: Block, flows: Members, name: str, switch: Quant
     block.expression(name, flows, value, before=capacity.where(flows.each(is_clustered) == 0, most) * before)
 
 
+def add_idling(block: Block, flows: Members, status: Quantity, duty: Floats) -> None:
+    """A unit without a minimum load may stay on at no output. The results warn where it does so by choice."""
+    block.expression("_idle", flows, status * ((1 - duty) * (flows.get("maximum", 1) > 0)))
+    block.publish("_idle", "_on_without_minimum")
+
+
 def _unit_count(block: Block, flows: Members) -> Linear:
     sizes = flows.part("commitment").unit_size
     count = (block["flows.capacity"].of(flows) / sizes).where(~np.isnan(sizes), 1.0)
@@ -147,7 +153,7 @@ def _held_on(block: Block, flows: Members) -> Floats:
     return _held(block, units) * _initially_on(units) * (latest_outage(flows) < 0)
 
 
-def _chosen(block: Block, flows: Members, limit: str, switch: Quantity, forced: Floats) -> Quantity:
+def add_chosen_switches(block: Block, flows: Members, limit: str, switch: Quantity, forced: Floats) -> Quantity:
     """The starts or stops that count towards a limit: all but those that an outage forces."""
     if not any(flow.commitment.is_given(limit) for flow in flows.having("maximum").parts):
         return switch

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from energygraph.algebra.families import Expression
-from energygraph.algebra.linear import Floats, Linear, Mask, Relation, between
+from energygraph.algebra.linear import Floats, Linear, Mask, Operand, Relation, between
 from energygraph.algebra.measured import Measured
 from energygraph.algebra.quantity import Quantity
 from energygraph.algebra.section import left_of
@@ -25,7 +25,8 @@ def build(block: Block, limits: Members) -> None:
     if by_step := rows.where(lambda row: row[0].per == "step"):
         add_power_limit(block, by_step, net.of(by_step), lower[by_step.parents], upper[by_step.parents])
     if hard := rows.where(lambda row: row[0].per == "run" and row[0].penalty is None):
-        add_run_limit(block, hard, net.of(hard))
+        bounds = _bounds_by_period(block, hard, [(row, 0) for row in range(len(hard))])
+        add_run_limit(block, "run_limit", add_energy(block, hard, net.of(hard)), *bounds)
     if others := rows.where(lambda row: row[0].per != "step" and (row[0].per != "run" or row[0].penalty is not None)):
         add_period_limit(block, others, net.of(others))
 
@@ -70,15 +71,18 @@ def add_power_limit(block: Block, limits: Members, power: Linear, lower: Floats,
     block.publish("power_limit", "_step_rule_prices")
 
 
-def add_run_limit(block: Block, limits: Members, power: Quantity) -> None:
-    r"""``run_limit`` bounds the energy of the whole run.
+def add_energy(block: Block, limits: Members, power: Linear) -> Quantity:
+    r"""A limit on the run sums the energy :math:`\tau \, S_t` of each step."""
+    return block.expression("_energy", limits, power * block.time.hours)
+
+
+def add_run_limit(block: Block, name: str, amount: Quantity, lower: Operand, upper: Operand) -> None:
+    r"""``run_limit`` bounds the energy of the whole run. For an emission limit the row is ``emission_limit``.
 
     .. math:: L \le \sum_t \tau \, S_t \le U
     """
-    lower, upper = _bounds_by_period(block, limits, [(row, 0) for row in range(len(limits))])
-    energy = block.expression("_energy", limits, power * block.time.hours)
-    block.total("run_limit", energy, lower=lower, upper=upper)
-    block.publish("run_limit", "shadow_prices")
+    block.total(name, amount, lower=lower, upper=upper)
+    block.publish(name, "shadow_prices")
 
 
 def add_period_limit(block: Block, limits: Members, power: Quantity) -> None:

@@ -51,3 +51,9 @@ def test_an_infeasible_model_names_it():
 def test_a_member_needs_a_capacity():
     with pytest.raises(eg.InputError, match=r"'area': .*flow 'backup' -> 'el' has no nominal_capacity"):
         solve(roof(eg.CapacityLimit("area", capacities=["pv", "backup"], upper=3)))
+
+
+def test_a_budget_is_a_limit_on_capacities():
+    for limit in (eg.InvestmentBudget("cap", limit=8), eg.CapacityLimit("cap", capacities={"pv": 2}, upper=8)):
+        system = market(1, plant("pv", eg.Investment(ep_costs=2)), plant("backup", cost=10), limit, demand=9)
+        assert solve(system).rule("cap").loc["run"].tolist() == approx([8, (10 - 2) / 2])

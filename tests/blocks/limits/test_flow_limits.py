@@ -181,3 +181,14 @@ def test_a_weight_can_be_forecast():
 def test_bad_input_is_named(options, message):
     with pytest.raises(eg.InputError, match=f"FlowLimit 'water': .*{message}"):
         valley(steps("2030", 4, "12h"), water(**options)).check()
+
+
+@pytest.mark.parametrize("run", [solve, lambda system: roll(system, 2, 1), lambda system: solve(eg.Plan(system))])
+def test_an_emission_limit_is_a_limit_on_the_run(run):
+    def table(limit):
+        plants = [plant("coal", cost=1, emission_factor=2), plant("clean", cost=7)]
+        return run(market(4, plants, limit, demand=5, freq="3h")).rule("cap")
+
+    general = table(eg.FlowLimit("cap", flows={"coal": 2}, per="run", upper=48))
+    assert general.loc["run"].tolist() == approx([48, (7 - 1) / 2])
+    pd.testing.assert_frame_equal(table(eg.EmissionLimit("cap", limit=48)), general)
