@@ -51,6 +51,8 @@ LAYERS = [
 #: ``system.typical_periods`` is short for ``Plan(system).typical_periods`` in the same way.
 #: ``results.report`` and ``results.explain_price`` fetch their work likewise.
 AGAINST_THE_ORDER = {
+    ("energygraph.graph.system", "energygraph.planning.plan", "typical_periods"),
+    ("energygraph.graph.system", "energygraph.planning.plan", "TYPE_CHECKING"),
     ("energygraph.graph.system", "energygraph.io.systems.saving", "save"),
     ("energygraph.results.results", "energygraph.io.solutions.files", "save"),
     ("energygraph.planning.plan", "energygraph.io.systems.saving", "save"),

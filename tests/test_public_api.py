@@ -114,7 +114,7 @@ def test_options_are_keyword_only():
     """Only the subject of a call goes by position. The solver, as in Pyomo, and what a plot shows count as such."""
     pattern = re.compile(r"energygraph\.(?!blocks\.|Model\.write).*\((\w+)=.*\): position")
     optional = {found[1] for found in map(pattern.match, surface()) if found}
-    assert optional == {"solver", "buses", "storages", "unit", "units", "count", "length"}
+    assert optional == {"solver", "buses", "nodes", "storages", "unit", "units", "count", "length"}
 
 
 if __name__ == "__main__":

@@ -22,6 +22,8 @@ def solve(
     """Solve a model and save the results."""
     outputs.require_apart(out, checkpoint)
     system = eg.load(path, **reading)
+    if window is not None and isinstance(system, eg.Plan):
+        raise eg.InputError(f"{path}: this is a plan, which cannot roll; leave out --window")
     outputs.require_room_for_results(out)
     if window is None:
         results = eg.Model(system).solve(**settings)
@@ -49,12 +51,17 @@ def _roll(horizon: eg.RollingHorizon, out: Path, **settings: Any) -> eg.Results:
 
 def check(path: Path, reading: dict[str, Any]) -> None:
     """List all faults in a model, without solving it."""
-    print(f"{path}: no faults in {report.size(eg.load(path, **reading))}")
+    system = eg.load(path, **reading)
+    if isinstance(system, eg.Plan):
+        eg.Model(system)  # only then do its systems meet
+    print(f"{path}: no faults in {report.size(system)}")
 
 
 def plot(path: Path, reading: dict[str, Any], out: Path) -> None:
-    """Draw the topology of a model."""
+    """Draw the topology of a model, or of the largest system of a plan."""
     system = eg.load(path, **reading)
+    if isinstance(system, eg.Plan):
+        system = max(map(system.__getitem__, system), key=lambda own: len(own.graph))
     outputs.save_picture(out, lambda: eg.plot.topology(system))
     print(f"Drew {out}")
 

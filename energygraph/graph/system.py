@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Iterable, Iterator
 from os import PathLike
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import pandas as pd
@@ -16,6 +16,9 @@ from energygraph.graph.nodes import Node
 from energygraph.graph.part import Item, label_of
 from energygraph.graph.snapshot import Snapshot, wire
 from energygraph.graph.time import TimeAxis
+
+if TYPE_CHECKING:
+    from energygraph.planning.plan import Plan
 
 
 class EnergySystem:
@@ -116,6 +119,12 @@ class EnergySystem:
             raise InputError(f"in steps of {step!r}, {error}") from None
         return system
 
+    def typical_periods(self, count: int | None = None, length: Any = "1D", **options: Any) -> "Plan":
+        """A :class:`Plan` of this system on a few typical days or weeks; see :meth:`Plan.typical_periods`."""
+        from energygraph.planning.plan import Plan
+
+        return Plan(self).typical_periods(count, length, **options)
+
     def copy(self) -> "EnergySystem":
         """A copy that shares nothing with this system that could be changed."""
         # Copying the nodes side by side keeps a long chain of them from exhausting the stack.
@@ -128,7 +137,8 @@ class EnergySystem:
 def snapshot_of(system: EnergySystem) -> Snapshot:
     """The checked, private copy from which models are built."""
     if not isinstance(system, EnergySystem):
-        raise InputError(f"expected an EnergySystem, not {type(system).__name__}")
+        hint = "; take one of its systems, such as plan[period, scenario]" * (type(system).__name__ == "Plan")
+        raise InputError(f"expected an EnergySystem, not {type(system).__name__}{hint}")
     return Snapshot(system._time, system._items)
 
 

@@ -8,6 +8,7 @@ from energygraph.plot.loads import demand_response
 from energygraph.plot.money import revenue
 from energygraph.plot.network import topology
 from energygraph.plot.offers import merit_order
+from energygraph.plot.pathway import capacities
 from energygraph.plot.price_maps import price_map
 from energygraph.plot.profiles import duration, heat_map
 from energygraph.plot.sankey_diagram import sankey
@@ -16,6 +17,7 @@ from energygraph.plot.stack import dispatch
 from energygraph.plot.units import commitment
 
 __all__ = [
+    "capacities",
     "commitment",
     "demand_response",
     "dispatch",

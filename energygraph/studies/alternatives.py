@@ -119,7 +119,8 @@ class Alternatives:
     def _weights(self, group: Any) -> dict[tuple[Any, Key], float]:
         records = [record_of(results) for results in runs_of(self.optimum).values()]
         buses = {label for record in records for label in record.buses}
-        return weights_in(group, self._search.additions, buses, {})
+        carriers = {label: carrier for record in records for label, carrier in record.carriers.items()}
+        return weights_in(group, self._search.additions, buses, carriers)
 
 
 class _Search:

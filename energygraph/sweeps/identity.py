@@ -14,6 +14,7 @@ from energygraph.graph.snapshot import Snapshot
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.graph.time import TimeAxis
 from energygraph.model import Model, edits_of
+from energygraph.planning.program import PlanProgram
 from energygraph.results.record import Record
 from energygraph.results.solution_tables import window_tables
 from energygraph.rolling.fingerprint import fingerprint
@@ -88,10 +89,23 @@ def _of_model(model: Model) -> list[str]:
     edits, program = edits_of(model), model._link.program
     if edits.not_linear:
         return []
+    if model._plan:
+        return [fingerprint(_of_plan(model._plan), maths(program, edits.problem), edits.summary, *solver_hints(edits))]
     built_in = {claim.block for claim in CLAIMS}
     published = [item for item in program.published.items() if item[0].partition(".")[0] not in built_in]
     inputs = [_time(program.time.run), model._blank.kinds, maths(program, edits.problem), edits.summary]
     return [fingerprint(*inputs, *published, *solver_hints(edits))]
+
+
+def _of_plan(plan: PlanProgram) -> list[Any]:
+    """What its results hold beside the solution of its problem."""
+    outline, typical = plan.outline, plan.runs[0].typical
+    terms = [outline.periods, outline.probabilities, outline.risk_aversion, outline.cvar_alpha, outline.myopic]
+    runs = [[_time(run.system.time), run.system.parts, run.weights] for run in plan.runs]
+    slices = [
+        [part.program.published, [family.present for family in part.program.rows.values()]] for part in plan.slices
+    ]
+    return [terms, runs, slices, typical and typical.order]
 
 
 def _of_rolling(run: RollingHorizon) -> list[str]:

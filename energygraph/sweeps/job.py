@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from energygraph.errors import InputError
 from energygraph.graph.system import EnergySystem
 from energygraph.model import Model
+from energygraph.planning.plan import Plan
 from energygraph.results.results import Results
 from energygraph.rolling.horizon import RollingHorizon
 from energygraph.solvers.settings import Settings
@@ -64,11 +65,10 @@ class Job:
     def _built(self) -> Any:
         build = _own_copy(self.build, {}) if isinstance(self.build, partial) else self.build
         built = build(**_own_copy(self.parameters, {}))
-        if not isinstance(built, EnergySystem | Model | RollingHorizon):
-            raise InputError(
-                f"the function must return an EnergySystem, a Model or a RollingHorizon, not {type(built).__name__}"
-            )
-        return built
+        if not isinstance(built, EnergySystem | Plan | Model | RollingHorizon):
+            kinds = "an EnergySystem, a Plan, a Model or a RollingHorizon"
+            raise InputError(f"the function must return {kinds}, not {type(built).__name__}")
+        return Model(built) if isinstance(built, Plan) else built
 
 
 def _own_copy(thing: Any, copies: dict[int, Any]) -> Any:

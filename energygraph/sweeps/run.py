@@ -39,7 +39,7 @@ def sweep(
     has its ``error``, and the rest go on. After Ctrl-C, the ``KeyboardInterrupt`` has the table so far as ``results``.
 
     :param build: A function that takes a scenario's parameters as keywords, and returns an :class:`EnergySystem`, a
-        :class:`Model` or a :class:`RollingHorizon`.
+        :class:`Plan`, a :class:`Model` or a :class:`RollingHorizon`.
     :param scenarios: A list of dicts, a DataFrame with a row for each, or a grid: ``{parameter: values}``.
     :param measure: A function of a scenario's :class:`Results` that returns more columns, as a dict or a Series.
     :param keep_results: Add the column ``results``.
