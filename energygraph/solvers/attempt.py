@@ -1,6 +1,7 @@
 """One attempt at a scaled problem: the choice of method, the check of its answer, and the choice among equal ones."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from energygraph.solvers.interfaces.pyomo_solvers import solve_through_pyomo
 from energygraph.solvers.lp.method_choice import LinearSolver
 from energygraph.solvers.milp.big_m import BigMSearch, LooseBoundError
 from energygraph.solvers.milp.search import solve_integer, solve_relaxation
+from energygraph.solvers.nonlinear.quadratic import QuadraticCosts
 from energygraph.solvers.nonlinear.refinement import Refinement
 from energygraph.solvers.nonlinear.unboundedness import refuse_unbounded_curves
 from energygraph.solvers.prices.dual_degeneracy import marginal_duals
@@ -39,13 +41,15 @@ class Attempt:
         self._own = self._settings.for_highs().unhurried()
         self._tracks = None if settings.careful else Tracks(stated.row_tracks, stated.column_tracks)
         self._has_integers = bool(self.problem.integer.any())
+        self._quadratic = None if stated.is_beyond_arrays or settings.plain else QuadraticCosts.of(self.problem)
+        self._can_have_duals = stated.is_linear or self._quadratic is not None
         self.solution = self._optimum()
         self.fault = self._fractions() or self._verify()
 
     def choose_prices(self) -> None:
         solution, check, method = self.solution, self._check, self._settings.pricing if self._has_integers else "lp"
         try:
-            if method == "relaxed" and self._stated.is_linear:
+            if method == "relaxed" and self._can_have_duals:
                 check = self._checked_relaxation()
             if method and check.duals is not None:
                 solution.duals = marginal_duals(check, self._stated.priced_rows, self._rises, self._own)
@@ -82,6 +86,9 @@ class Attempt:
     def _search(self, problem: Problem) -> Solution:
         if self._settings.solver != "highs":
             return solve_through_pyomo(problem, self._stated.edits, self._scaling, self._settings)
+        if self._quadratic and not (self._settings.careful or problem.integer.any()):
+            with suppress(SolverError):
+                return self._quadratic.solve(problem, self._settings)
         if problem.polynomials:
             return Refinement(problem, self._settings).solve()
         if problem.integer.any():
@@ -101,10 +108,12 @@ class Attempt:
         is_foreign = self._settings.solver != "highs"
         wants_duals = self._settings.pricing == "fixed" if self._has_integers else is_foreign and solution.bound is None
         needs_repair = self._has_integers and (is_foreign or not self._check.passes)
-        if self._stated.is_linear and solution.duals is None and (wants_duals or needs_repair):
+        wants_duals &= not (self._quadratic and self._settings.careful)
+        if self._can_have_duals and solution.duals is None and (wants_duals or needs_repair):
             try:
                 # This LP's values are the ones that its duals belong to, and owe nothing to an almost whole integer.
-                exact = LinearSolver().solve(fixed, self._own if is_foreign else self._settings.unhurried())
+                solve = self._quadratic.solve if self._quadratic else LinearSolver().solve
+                exact = solve(fixed, self._own if is_foreign else self._settings.unhurried())
                 solution.values, solution.duals = exact.values, exact.duals
                 self._inspect(fixed)
             except EnergyGraphError as error:
@@ -122,8 +131,13 @@ class Attempt:
         return self._state_gap(claimed)
 
     def _inspect(self, problem: Problem) -> None:
-        snap_to_bounds(problem, self.solution.values)
-        self._check = Check(problem, self.solution.values, self.solution.duals, self._tracks)
+        self._check = self._checked(problem, self.solution, self._tracks)
+
+    def _checked(self, problem: Problem, solution: Solution, tracks: Tracks | None = None) -> Check:
+        snap_to_bounds(problem, solution.values)
+        if self._quadratic and solution.duals is not None:
+            problem = self._quadratic.tangent(problem, solution.values)
+        return Check(problem, solution.values, solution.duals, tracks)
 
     def _state_gap(self, claimed: float) -> str | None:
         """The gap is that of the plan with whole integers, which may cost more than the solver claimed."""
@@ -132,7 +146,7 @@ class Attempt:
         if solution.bound is None or self._stated.is_beyond_arrays or cost - solution.bound <= noise:
             return None
         solution.gap = (cost - solution.bound) / max(abs(cost), noise)
-        allowed = max(1e-4 if self._settings.mip_gap is None else self._settings.mip_gap, TOLERANCE)
+        allowed = max(self._settings.gap, TOLERANCE)
         if self._has_integers and cost - claimed > noise + TOLERANCE * abs(cost) and allowed < solution.gap < math.inf:
             entries = abs(self.problem.matrix.data) * self.problem.integer[self.problem.matrix.indices]
             row = int(np.searchsorted(self.problem.matrix.indptr, np.argmax(entries), side="right")) - 1
@@ -147,9 +161,8 @@ class Attempt:
         problem, settings = self.problem.relaxed(), self._own
         for careful in (False, True):
             known = None if careful else self.solution.relaxation
-            relaxed = known or solve_relaxation(problem, replace(settings, careful=careful))
-            snap_to_bounds(problem, relaxed.values)
-            if (check := Check(problem, relaxed.values, relaxed.duals)).passes:
+            solve = self._quadratic.solve if self._quadratic else solve_relaxation
+            if (check := self._checked(problem, known or solve(problem, replace(settings, careful=careful)))).passes:
                 return check
         raise SolverError("the answer failed its check")
 

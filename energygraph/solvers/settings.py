@@ -34,8 +34,8 @@ class Settings:
     log: bool = False
     #: Whether this is the second attempt, after an answer failed its check.
     careful: bool = field(default=False, repr=False)
-    #: Whether the problem is one that looks for the cause of a failure. Few of its columns have costs.
-    diagnosing: bool = field(default=False, repr=False)
+    #: Whether the problem serves to choose prices or to explain a failure. Such a one has no interior to speak of.
+    auxiliary: bool = field(default=False, repr=False)
     #: When the time limit runs out, on the monotonic clock.
     deadline: float = field(default=math.inf, repr=False)
 
@@ -70,8 +70,13 @@ class Settings:
         """For the LPs that HiGHS solves besides the user's problem, which the user's options are not meant for."""
         return replace(self, solver="highs", options=None)
 
+    @property
+    def gap(self) -> float:
+        """The ``mip_gap``, or HiGHS's own."""
+        return 1e-4 if self.mip_gap is None else self.mip_gap
+
     def for_diagnosis(self) -> "Settings":
-        return Settings(threads=self.threads, time_limit=120, mip_gap=0.01, diagnosing=True).started()
+        return Settings(threads=self.threads, time_limit=120, mip_gap=0.01, auxiliary=True).started()
 
     def in_money_unit(self, unit: float) -> "Settings":
         """For a problem whose costs were divided by ``unit``."""

@@ -30,13 +30,13 @@ class InteriorPoint(NamedTuple):
     cost_size: float
 
 
-def solve_with_piqp(problem: Problem, curvature: Floats, settings: Settings, *, is_quick: bool) -> InteriorPoint:
-    """``curvature`` is the diagonal of the Hessian of the costs."""
-    bounds = abs(np.concatenate([problem.row_lower, problem.row_upper, problem.lower, problem.upper]))
-    bounds = bounds[(bounds > 0) & np.isfinite(bounds)]
-    size = float(np.quantile(bounds, 0.5, method="lower")) if len(bounds) else 1.0
-    costs = abs(problem.cost) + curvature * size
-    cost = float(np.exp(np.log(costs[costs > 0]).mean())) if costs.any() else 1.0
+def solve_with_piqp(
+    problem: Problem, curvature: Floats, settings: Settings, sizes: tuple[float, float] | None, *, is_quick: bool
+) -> InteriorPoint:
+    """``curvature`` is the diagonal of the Hessian of the costs, and ``sizes`` an ordinary value and cost."""
+    size, cost = sizes or _ordinary_sizes(problem, curvature)
+    if not len(problem.cost):
+        return InteriorPoint(np.zeros(0), np.zeros(len(problem.row_lower)), size, cost)
     equal = problem.row_lower == problem.row_upper
     other = ~equal & (np.isfinite(problem.row_lower) | np.isfinite(problem.row_upper))
     arrays = (
@@ -54,6 +54,14 @@ def solve_with_piqp(problem: Problem, curvature: Floats, settings: Settings, *, 
     duals = np.zeros(len(equal))
     duals[equal], duals[other] = answer[1:]
     return InteriorPoint(answer[0] * size, duals * cost, size, cost)
+
+
+def _ordinary_sizes(problem: Problem, curvature: Floats) -> tuple[float, float]:
+    bounds = abs(np.concatenate([problem.row_lower, problem.row_upper, problem.lower, problem.upper]))
+    bounds = bounds[(bounds > 0) & np.isfinite(bounds)]
+    size = float(np.quantile(bounds, 0.5, method="lower")) if len(bounds) else 1.0
+    costs = abs(problem.cost) + curvature * size
+    return size, float(np.exp(np.log(costs[costs > 0]).mean())) if costs.any() else 1.0
 
 
 def _run_apart(arrays: tuple[Any, ...], settings: Settings) -> Any:
@@ -93,4 +101,4 @@ def _show(line: str, log: bool) -> None:
     if log:
         print(line, flush=True)
     elif (words := line.split()) and words[0].isdigit():
-        report(f"interior point, iteration {words[0]}")
+        report(f"iteration {words[0]}")

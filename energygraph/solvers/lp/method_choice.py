@@ -7,7 +7,7 @@ from energygraph.errors import SolverError, UnboundedError
 from energygraph.solvers.interfaces.highs import Highs
 from energygraph.solvers.lp.decomposition.applicability import subproblem_length
 from energygraph.solvers.lp.decomposition.coordination import solve_by_decomposition
-from energygraph.solvers.lp.interior_point.applicability import pays
+from energygraph.solvers.lp.interior_point.applicability import speedup
 from energygraph.solvers.lp.interior_point.method import solve_by_interior_point
 from energygraph.solvers.presolve.presolver import Presolver
 from energygraph.solvers.settings import Settings
@@ -40,9 +40,11 @@ class LinearSolver:
             # A boundary may be what bounds it, and HiGHS may stall from a joined basis where it would not from its own.
             with suppress(UnboundedError, SolverError):
                 return solve_by_decomposition(problem, length, settings)
-        elif not settings.diagnosing and pays(problem):
-            with suppress(SolverError):
-                return solve_by_interior_point(problem, settings)
+        elif speedup(problem) > 1:
+            if not settings.auxiliary:
+                with suppress(SolverError):
+                    return solve_by_interior_point(problem, settings)
+            return Highs(settings).solve(problem)  # with its presolve, which shortens the long pivots
         return self._whole(problem, settings)
 
     def _whole(self, problem: Problem, settings: Settings) -> Solution:

@@ -110,8 +110,7 @@ class BigMSearch:
         if not self._settings.seconds_left:
             self._best.warnings = ["the search stopped at the time limit; the plan is feasible, but see results.gap"]
             return True
-        gap = 1e-4 if self._settings.mip_gap is None else self._settings.mip_gap
-        return self._cost - bound <= max(gap, 1e-9) * abs(self._cost) + 1e-6
+        return self._cost - bound <= max(self._settings.gap, 1e-9) * abs(self._cost) + 1e-6
 
     def _cheaper_than_best(self, loose: BigM) -> Problem:
         """The problem with upper bounds that hold for every plan that costs no more than the best so far."""

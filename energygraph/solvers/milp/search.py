@@ -12,8 +12,11 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Problem, Solution
-from energygraph.errors import SolverError, UnboundedError
+from energygraph.errors import InfeasibleError, SolverError, UnboundedError
 from energygraph.solvers.interfaces.highs import Highs
+from energygraph.solvers.lp.interior_point.applicability import dense_columns, speedup
+from energygraph.solvers.lp.method_choice import LinearSolver
+from energygraph.solvers.milp.branch_and_bound import BranchAndBound, affordable_nodes
 from energygraph.solvers.milp.diving import BY_LARGEST_ENTRY, Dive
 from energygraph.solvers.milp.neighbourhood import Neighbourhood, count_units, fractional
 from energygraph.solvers.settings import Settings
@@ -32,6 +35,8 @@ _SHARE_OF_TIME = 0.5
 
 def solve_integer(problem: Problem, settings: Settings) -> Solution:
     gap = settings.mip_gap or 0
+    if _is_ours_to_tune(problem, settings) and not settings.auxiliary and (nodes := affordable_nodes(problem)):
+        return _branched(problem, nodes, settings)
     if not _is_ours_to_tune(problem, settings) or gap < _SMALLEST_GAP or count_units(problem) < _FEWEST_UNITS:
         return Highs(settings).solve(problem)
     hurried = settings
@@ -53,8 +58,22 @@ def solve_integer(problem: Problem, settings: Settings) -> Solution:
 
 
 def solve_relaxation(problem: Problem, settings: Settings) -> Solution:
+    if dense_columns(problem).any() and speedup(problem) > 1:
+        return LinearSolver().solve(problem.relaxed(), settings)
     tuning = {"simplex_scale_strategy": BY_LARGEST_ENTRY} if _is_ours_to_tune(problem, settings) else {}
     return Highs(settings, **tuning).solve(problem.relaxed())
+
+
+def _branched(problem: Problem, nodes: int, settings: Settings) -> Solution:
+    tree = BranchAndBound(problem, settings)
+    tree.search(nodes)
+    if not tree.is_settled:
+        solution = _full_search(problem, None if tree.best is None else tree.best.values, tree.bound, settings)
+    elif tree.best is None:
+        raise InfeasibleError("the model is infeasible")
+    else:
+        solution = replace(tree.best, bound=tree.bound)
+    return replace(solution, relaxation=tree.root)
 
 
 def _is_ours_to_tune(problem: Problem, settings: Settings) -> bool:

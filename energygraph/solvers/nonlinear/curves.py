@@ -15,21 +15,22 @@ class UnivariateTerms:
     def __init__(self, problem: Problem) -> None:
         polynomials = problem.polynomials
         constants, sums = zip(*map(_by_variable, polynomials), strict=True)
-        steps, width = len(polynomials[0].result), max(len(terms) for found in sums for _, terms in found)
+        steps, width = [len(each.result) for each in polynomials], max(len(t) for found in sums for _, t in found)
+        numbers = np.split(np.arange(sum(steps)), np.cumsum(steps)[:-1])
         self._names = np.repeat([polynomial.description for polynomial in polynomials], steps)
         #: By definition, its column and its constant.
         self.results = np.concatenate([polynomial.result for polynomial in polynomials])
         self.constants = np.concatenate(constants)
         #: By curve, its definition, the column of its variable and its function.
-        self.definitions = np.concatenate(
-            [number * steps + np.arange(steps) for number, found in enumerate(sums) for _ in found]
-        )
+        self.definitions = np.concatenate([own for own, found in zip(numbers, sums, strict=True) for _ in found])
         self.arguments = np.concatenate([columns for found in sums for columns, _ in found])
         self.function = Powers(np.zeros((len(self), width)), np.zeros((len(self), width)))
-        for number, terms in enumerate(terms for found in sums for _, terms in found):
+        first = 0
+        for columns, terms in (curve for found in sums for curve in found):
             for at, (exponent, factor) in enumerate(terms.items()):
-                cells = np.s_[number * steps : (number + 1) * steps, at]
+                cells = np.s_[first : first + len(columns), at]
                 self.function.factors[cells], self.function.exponents[cells] = factor, exponent
+            first += len(columns)
         is_bound = np.isfinite(problem.lower) | np.isfinite(problem.upper) | problem.integer
         is_bound[problem.matrix.indices] = True
         #: By definition, whether the plan must meet it. Otherwise its result is only a cost.

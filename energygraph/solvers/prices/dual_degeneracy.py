@@ -105,6 +105,6 @@ def _with_slack(problem: Problem, rows: Integers, cost: object, lower: object, u
 
 
 def _solved(problem: Problem, settings: Settings) -> tuple[Floats, Floats]:
-    solution: Solution = LinearSolver().solve(problem, settings)
+    solution: Solution = LinearSolver().solve(problem, replace(settings, auxiliary=True))
     assert solution.duals is not None
     return solution.values, solution.duals

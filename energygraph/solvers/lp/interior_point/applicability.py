@@ -37,13 +37,13 @@ def is_quick(problem: Problem) -> bool:
     return _seconds(problem) <= _QUICK
 
 
-def pays(problem: Problem) -> bool:
-    """For a problem that cannot be taken apart in time."""
+def speedup(problem: Problem) -> float:
+    """Roughly how many times as fast as the simplex method, on a problem that cannot be taken apart in time."""
     squared = float(len(problem.row_lower)) ** 2
     if squared * _SIMPLEX_WITH_DENSE <= problem.matrix.nnz * _ENTRY:
-        return False
+        return 0.0
     has_dense = (dense_columns(problem) & (problem.lower < problem.upper)).any()
-    return squared * (_SIMPLEX_WITH_DENSE if has_dense else _SIMPLEX_WITHOUT) > _seconds(problem)
+    return squared * (_SIMPLEX_WITH_DENSE if has_dense else _SIMPLEX_WITHOUT) / _seconds(problem)
 
 
 def _seconds(problem: Problem) -> float:
