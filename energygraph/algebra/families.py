@@ -33,6 +33,8 @@ class Entries(Family):
     #: Sentences for a row whose body cannot get up to, or down to, its bound; with ``{member}`` and ``{amount}``.
     #: An infeasible problem is explained by such rows if it can be.
     complaints: tuple[str, str] | None = None
+    #: Whether each member is a limit of the user's, under the first label of its key. A conflict names each of them.
+    are_limits: bool = False
 
     def __post_init__(self) -> None:
         self.count = len(self.keys) * self.width if self.present is None else int(self.present.sum())

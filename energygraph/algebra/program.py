@@ -117,6 +117,9 @@ class Program:
         """Binaries that cost nothing and only allow something. Those that the solution does not need become 0."""
         self.permits = np.concatenate([self.permits, *(binary.terms[0].columns.ravel() for binary in binaries)])
 
+    def mark_as_limits(self, name: str) -> None:
+        self.rows[name].are_limits = True
+
     def add_to_objective(self, value: Linear, width: int) -> None:
         """Add to the objective, but to no cost that is reported."""
         self._objective.append((value, width))

@@ -78,6 +78,8 @@ class Block(Section):
         program.published[full] = table
         if form.is_price:
             program.priced.append(program.rows[full])
+        elif form.of_rows:
+            program.mark_as_limits(full)
 
     def flow(self, flows: Keyed) -> Quantity:
         """The power on these flows."""

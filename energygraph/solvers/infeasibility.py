@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from energygraph.algebra.linear import Floats, Integers
+from energygraph.algebra.linear import Floats, Integers, Mask
 from energygraph.algebra.problem import TIMELESS, Problem
 from energygraph.errors import EnergyGraphError, InfeasibleError
 from energygraph.solvers.lp.method_choice import LinearSolver
@@ -32,6 +32,19 @@ def uncrossed(problem: Problem) -> Problem:
     upper = problem.upper.copy()
     upper[at] = problem.lower[at]
     return replace(problem, upper=upper)
+
+
+def _blocking_integers(problem: Problem, values: Floats, duals: Floats) -> Mask:
+    """The inequalities on integers alone that stop one from lowering the cost. Once fixed, they have no dual."""
+    matrix, sums = problem.matrix, problem.matrix @ values
+    gains = -problem.reduced_costs(duals)
+    moves = np.sign(gains) * (abs(gains) > _NEGLIGIBLE) * problem.integer
+    moves *= np.where(moves > 0, values < problem.upper - 1 / 2, values > problem.lower + 1 / 2)
+    changes = matrix @ sparse.diags_array(moves)
+    too_high = sums + changes.max(axis=1).toarray().ravel() > problem.row_upper + _NEGLIGIBLE
+    too_low = sums + changes.min(axis=1).toarray().ravel() < problem.row_lower - _NEGLIGIBLE
+    is_whole = abs(matrix) @ ~problem.integer == 0
+    return (too_high | too_low) & is_whole & (problem.row_lower < problem.row_upper)
 
 
 class Conflict:
@@ -74,20 +87,23 @@ class Conflict:
         is_forced = abs(problem.matrix) @ np.maximum(problem.lower, 0) > 0
         weights = 1.002 - 0.001 * is_forced - 0.0005 * step / max(problem.steps, len(program.time))
         try:
-            gaps, duals = self._violation(problem, np.where(speaking, weights, np.inf))
+            gaps, holding = self._violation(problem, np.where(speaking, weights, np.inf))
         except InfeasibleError:
             is_law = (problem.row_lower == problem.row_upper) & (np.diff(problem.matrix.indptr) > 2)
-            gaps, duals = self._violation(problem, np.where(speaking, weights / 1e3, weights * (1 + is_law)))
+            gaps, holding = self._violation(problem, np.where(speaking, weights / 1e3, weights * (1 + is_law)))
             gaps[speaking] = 0
         broken = np.flatnonzero(abs(gaps) > _NEGLIGIBLE)
         broken = broken[np.argsort(step[broken], kind="stable")]
         amounts = gaps * self._scaling.row_units
         findings = first_few((self._stated.complaint(row, amounts[row]) for row in broken.tolist()), len(broken))
-        involved = (abs(duals) > _NEGLIGIBLE) & (abs(gaps) <= _NEGLIGIBLE) & ~speaking
+        involved = holding & (abs(gaps) <= _NEGLIGIBLE) & ~speaking
         return findings + self._also_involved(np.flatnonzero(involved)) if findings else []
 
-    def _violation(self, problem: Problem, weights: Floats) -> tuple[Floats, Floats]:
-        """What must be added to each row for the least weighted sum, and the duals. Infinite weights keep rows hard."""
+    def _violation(self, problem: Problem, weights: Floats) -> tuple[Floats, Mask]:
+        """What must be added to each row for the least weighted sum, and the rows that hold it up.
+
+        Infinite weights keep rows hard.
+        """
         soft, settings = np.isfinite(weights), self._settings
         raised, lowered = (np.flatnonzero(soft & np.isfinite(side)) for side in (problem.row_lower, problem.row_upper))
         rows, signs = np.append(raised, lowered), np.repeat([1.0, -1.0], [len(raised), len(lowered)])
@@ -96,7 +112,7 @@ class Conflict:
         elastic = problem.without_costs().with_columns(slack, cost=weights[rows], step=steps)
         elastic.polynomials = []
         solution = LinearSolver().solve(elastic.relaxed(), settings)
-        if elastic.integer.any() and self._is_rounding(problem, solution.values):
+        if is_fixed := elastic.integer.any() and self._is_rounding(problem, solution.values):
             ordinary = self._scaling.by_row(2.0**self._scaling.ordinary)
             plan = BigMSearch(lambda part: solve_integer(part, settings), ordinary, settings).solve(elastic)
             solution = LinearSolver().solve(elastic.fixed_at(plan.values), settings.unhurried())
@@ -104,7 +120,10 @@ class Conflict:
             sums = problem.matrix @ solution.values[: len(problem.cost)].clip(problem.lower, problem.upper)
             self.rounding = (sums.clip(problem.row_lower, problem.row_upper) - sums) * self._scaling.row_units
         duals = np.zeros(len(weights)) if solution.duals is None else solution.duals
-        return slack @ solution.values[len(problem.cost) :], duals
+        holding = abs(duals) > _NEGLIGIBLE
+        if is_fixed:
+            holding |= _blocking_integers(elastic, solution.values, duals)
+        return slack @ solution.values[len(problem.cost) :], holding
 
     def _is_rounding(self, problem: Problem, values: Floats) -> bool:
         """An amount that has run out is near 0, but has the rounding error of an ordinary one."""
@@ -113,10 +132,13 @@ class Conflict:
         return bool((check.row_misses * check.row_sizes <= _ROUNDING * sizes).all())
 
     def _also_involved(self, rows: Integers) -> list[str]:
-        """One row of each family that holds the violation up: limits first, and mere equations last."""
-        rows = rows[np.argsort(self._problem.row_lower[rows] == self._problem.row_upper[rows], kind="stable")]
+        """One row of each group that holds the violation up: the user's limits first, and mere equations last."""
+        rank = 1 + (self._problem.row_lower == self._problem.row_upper)
+        for family in self._stated.program.rows.values():
+            if family.are_limits:
+                rank[family.start : family.start + family.count] = 0
         firsts: dict[str, int] = {}
-        for row in rows[:10_000]:
+        for row in rows[np.argsort(rank[rows], kind="stable")][:10_000]:
             firsts.setdefault(self._stated.row_group(row), row)
         names = first_few(map(self._stated.row_name, firsts.values()), len(firsts))
         return ["also involved: " + "; ".join(names)] if firsts else []

@@ -56,9 +56,9 @@ class StatedProblem:
         return self.program.row_family(row) if row < self._built_in_rows else None
 
     def row_group(self, row: int) -> str:
-        """The name of its family, or of the user's component."""
+        """The label of its limit, or else the name of its family or of the user's component."""
         if family := self.row_family(row):
-            return family.name
+            return repr(family.locate(row)[0][0]) if family.are_limits else family.name
         assert self.edits is not None
         return str(self.edits.own_rows[row].parent_component().name)
 

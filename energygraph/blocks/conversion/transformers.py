@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from energygraph.algebra.linear import Floats
 from energygraph.blocks.block import Block
 from energygraph.blocks.conversion.delays import add_delay, delayed_among, replaced, under_way
@@ -24,7 +26,8 @@ def add_conversion(block: Block, transformers: Members) -> None:
     .. math:: f_{e,t} = f_{ref,t} \, \eta_{e,t} / \eta_{ref,t} + o_{e,t} \, C_{ref} \, u_t
 
     The reference is the first flow whose factor is never 0. In an ``OffsetTransformer`` it is the flow with the
-    commitment, and :math:`o` are the ``normed_offsets``. A flow with a curve has no such row.
+    commitment, and :math:`o` are the ``normed_offsets``. A flow with a curve has no such row, and for a flow that
+    arrives later it is called ``delay``.
     """
     references = transformers.expand(lambda _, node: [(reference_of(node), node)])
     edges = transformers.expand(lambda _, node: [(edge, node) for edge in _in_proportion(node)])
@@ -40,7 +43,10 @@ def add_conversion(block: Block, transformers: Members) -> None:
         if late:
             online = replaced(online, late, add_delay(block, "online", late, online.take(late.parents)))
         follows += online * offsets
-    block.rows("conversion", edges, block.flow(edges) == follows)
+    is_late = np.isin(np.arange(len(edges)), late.parents)[:, None]
+    block.rows("conversion", edges, block.flow(edges) == follows, where=~is_late)
+    if late:
+        block.rows("delay", late, block.flow(late) == follows.take(late.parents))
 
 
 def _in_proportion(node: Transformer) -> list[Key]:

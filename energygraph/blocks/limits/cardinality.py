@@ -31,6 +31,7 @@ def add_running_limit(block: Block, rules: Members) -> None:
         block.program.add_permits(runs)
     places = block.find("limits.runs", counted, otherwise=block.find("commitment.status", counted))
     block.rows("running_count", rules, places.sum_into(counted.parents, len(rules)) <= rules.count)
+    block.program.mark_as_limits("limits.running_count")
 
 
 def add_building_limit(block: Block, rules: Members) -> None:
@@ -55,6 +56,7 @@ def add_building_limit(block: Block, rules: Members) -> None:
     own = sum((block.find(name, counted) for name in binaries), Linear(len(counted)))
     places = block.find("limits.builds", counted, otherwise=own)
     block.rows("built_count", rules, places.sum_into(counted.parents, len(rules)) <= rules.count, per_step=False)
+    block.program.mark_as_limits("limits.built_count")
 
 
 def _needs_a_binary(plan: Investment) -> bool:

@@ -40,7 +40,7 @@ def report_sheets(results: Results) -> dict[str, Sheet]:
         if not frame.empty:
             joint = " -> " if frame.columns.names[0] == "source" else ": "
             header = [TIME if isinstance(frame.index, pd.DatetimeIndex) else first]
-            sheets[name] = Sheet(header + [_name(key, joint) for key in frame.columns], _rows(frame), len(frame))
+            sheets[name] = Sheet(header + [_name(key, joint) for key in frame.columns], _rows(frame, first), len(frame))
     return sheets
 
 
@@ -48,8 +48,8 @@ def _name(key: Any, joint: str) -> Text:
     return Text(joint.join(key) if isinstance(key, tuple) else key)
 
 
-def _rows(frame: pd.DataFrame) -> Iterator[list[Cell]]:
-    index = frame.index
-    firsts = stamp_cells(index) if isinstance(index, pd.DatetimeIndex) else [_name(key, " -> ") for key in index]
-    for first, values in zip(firsts, frame.to_numpy(float), strict=True):
-        yield [first, *values.tolist()]
+def _rows(frame: pd.DataFrame, first: str) -> Iterator[list[Cell]]:
+    index, joint = frame.index, ": " if first == "limit" else " -> "
+    firsts = stamp_cells(index) if isinstance(index, pd.DatetimeIndex) else [_name(key, joint) for key in index]
+    for name, values in zip(firsts, frame.to_numpy(float), strict=True):
+        yield [name, *values.tolist()]

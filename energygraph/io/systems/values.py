@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Any
 
 from energygraph.errors import InputError, did_you_mean
-from energygraph.graph.field_checks import Rule
+from energygraph.graph.field_checks import SELECTOR, Rule
 from energygraph.graph.part import Part
 from energygraph.graph.values import Numeric
 from energygraph.io.reading import is_number, match_name
@@ -111,7 +111,10 @@ class ValueReader:
     def _entries(self, row: Row, rule: Rule, child: schema.TableSchema) -> Any:
         slots, entries = schema.entry_slots(child, rule), {}
         for entry in self.rows.take_entries(child, row):
-            values = [self.needed(entry, inner, place) for place, inner in slots]
+            if rule.kind == "mapping" and _picks(rule) and "value" not in entry.cells:
+                values = [self.needed(entry, SELECTOR, "key"), 1.0]
+            else:
+                values = [self.needed(entry, inner, place) for place, inner in slots]
             self.report_unread(entry)
             key = values[0] if rule.kind == "mapping" else entry.position
             if entry.sound and key in entries:
@@ -126,6 +129,10 @@ class ValueReader:
         words = words_for(rule)
         for word in match_name(cell, words):
             return self._part(row, words[word], path) if isinstance(words[word], type) else words[word]
+        if any(map(_picks, options.values())):
+            if self.rows.take_entries(child := row.shape.children[path], row):
+                raise row.error(f"it also has entries in the table {child.name!r}; give one or the other", column)
+            return unquoted(cell)
         textual = options.keys() & {"text", "node", "anything"}
         if is_number(cell) and options.keys() & {"numeric", "anything", "choice", "flag"}:
             return self._number(row, rule, column, row.number(column))
@@ -196,6 +203,11 @@ def linked(value: Any, nodes: Mapping[str, Any]) -> Any:
     elif type(value) in (list, tuple):
         return type(value)(linked(entry, nodes) for entry in value)
     return value
+
+
+def _picks(rule: Rule) -> bool:
+    """Whether a rule picks by it. One name may then stand in the rule's own row, and a weight may be left out."""
+    return (rule.kind, rule.detail) == ("list", SELECTOR) or (rule.kind == "mapping" and rule.detail[0] == SELECTOR)
 
 
 def _whole(values: Any) -> Any:
