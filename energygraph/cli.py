@@ -7,17 +7,20 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from energygraph.arguments import as_path
-from energygraph.commands import actions
+from energygraph.commands import actions, pictures
 from energygraph.errors import EnergyGraphError, InputError
 from energygraph.version import __version__
 
 _FAILED, _INTERRUPTED, _UNREAD = 1, 130, 141
 _MODEL = "a model: a folder of CSV tables, or an .xlsx workbook"
 _READING = ("dayfirst", "decimal", "encoding")
+_PRICING = ("fixed", "relaxed", "none")
+_PICTURE = Path("topology.png")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -28,6 +31,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name in ("overlap", "outlook", "checkpoint"):
         if given.get(name) is not None and given["window"] is None:
             own_parser.error(f"--{name} needs --window")
+    if action is actions.plot:
+        if fault := pictures.usage_fault(given["kind"], given):
+            own_parser.error(fault)
+        if given["out"] is _PICTURE:
+            given["out"] = _PICTURE.with_stem(given["kind"])
     if _READING[0] in given:
         given["reading"] = {name: given.pop(name) for name in _READING}
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -96,9 +104,24 @@ def _parser() -> argparse.ArgumentParser:
     option("--solver", default="highs", metavar="NAME", help="highs (the default), cbc, gurobi, ...")
     option("--mip-gap", type=float, metavar="SHARE", help="with integers, stop this near to the optimum, e.g. 0.001")
     option("--time-limit", type=float, metavar="SECONDS", help="for the solve, or for each window")
+    option("--threads", type=int, metavar="COUNT", help="the most that the solver may use")
+    option("--option", type=_option, action="append", metavar="NAME=VALUE", help="the solver's own; may be repeated")
+    option("--pricing", choices=_PRICING, default="fixed", metavar="HOW", help="with integers: fixed, relaxed or none")
+    option("--log", action="store_true", help="show the solver's log")
+    option("--report", type=_path, metavar="FILE", help="also write an .html report")
     command(actions.check, _MODEL)
-    option = command(actions.plot, _MODEL)
-    option("--out", type=_path, default="topology.png", metavar="FILE", help=".png, .svg or .pdf (%(default)s)")
+    option = command(actions.report, "saved results", reads=False)
+    option("--out", type=_path, default="report.html", metavar="FILE", help="an .html file (%(default)s)")
+    option("--title", metavar="TEXT", help="the default is the name of the file")
+    option = command(actions.plot, "a model, or saved results")
+    option("--out", type=_path, default=_PICTURE, metavar="FILE", help=".png, .svg or .pdf (KIND.png)")
+    option("--kind", choices=pictures.KINDS, default="topology", metavar="KIND", help="%(choices)s")
+    option("--of", action="append", metavar="LABEL", help="the bus, storage or unit; may be repeated")
+    option("--start", type=_length, metavar="TIME", help="a time such as 2030-07-01, or the number of a step")
+    option("--end", type=_length, metavar="TIME", help="the first time that is left out")
+    option("--resample", metavar="LENGTH", help="draw means over 6h, 1D, ...")
+    option("--time", type=_length, metavar="TIME", help="the step of a price_map")
+    option("--run", metavar="NAME", help="of a plan: the period, the scenario, or both as in 2040,dry")
     option = command(actions.series, "a CSV file or .xlsx workbook")
     option("--column", metavar="NAME", help="the column of values, or an item")
     option("--where", type=_pair, action="append", metavar="COLUMN=CELL", help="keep these rows; may be repeated")
@@ -128,8 +151,17 @@ def _pair(text: str) -> tuple[str, str]:
     return name, value
 
 
+def _option(text: str) -> tuple[str, Any]:
+    """Solvers tell numbers and truth values from text."""
+    name, value = _pair(text)
+    for kind in (int, float):
+        with suppress(ValueError):
+            return name, kind(value)
+    return name, {"true": True, "false": False}.get(value.lower(), value)
+
+
 def _length(text: str) -> int | str:
-    """A count of steps, or a duration."""
+    """A count of steps, or a duration or time."""
     try:
         return int(text)
     except ValueError:

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -30,11 +31,11 @@ def is_taken(path: Path) -> bool:
     return any(path.iterdir()) if path.is_dir() else path.exists()
 
 
-def require_apart(out: Path, checkpoint: Path | None) -> None:
-    if checkpoint is not None:
-        one, other = Path(os.path.realpath(out)), Path(os.path.realpath(checkpoint))
+def require_apart(**places: Path | None) -> None:
+    real = {name: Path(os.path.realpath(place)) for name, place in places.items() if place is not None}
+    for (name, one), (other_name, other) in combinations(real.items(), 2):
         if one.is_relative_to(other) or other.is_relative_to(one):
-            raise InputError("--out and --checkpoint need separate folders, neither inside the other")
+            raise InputError(f"--{name} and --{other_name} need separate folders or files, neither inside the other")
 
 
 def require_room_for_results(out: Path) -> None:
@@ -67,6 +68,13 @@ def save_partial_results(results: Results, out: Path) -> Path:
         out = whole.with_stem(f"{whole.stem}-partial") if out.is_file() else whole.with_name(f"{whole.name}-partial")
     save_results(results, out)
     return out
+
+
+def require_room_for_report(path: Path) -> None:
+    from energygraph.report.document import checked_place, is_our_report  # loads matplotlib
+
+    with suppress(_Rehearsed), write_file(checked_place(path), is_ours=is_our_report):
+        _break_off()
 
 
 def require_room_for_picture(path: Path) -> None:

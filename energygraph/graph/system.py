@@ -15,6 +15,7 @@ from energygraph.graph.lengths import cuts_every
 from energygraph.graph.nodes import Node
 from energygraph.graph.part import Item, label_of
 from energygraph.graph.snapshot import Snapshot, wire
+from energygraph.graph.summary import as_html, items_by_type, span
 from energygraph.graph.time import TimeAxis
 
 if TYPE_CHECKING:
@@ -90,6 +91,9 @@ class EnergySystem:
     def __repr__(self) -> str:
         nodes = sum(isinstance(item, Node) for item in self)
         return f"<EnergySystem: {nodes} nodes, {len(self._time)} steps from {self._time.stamp(0)}>"
+
+    def _repr_html_(self) -> str:
+        return as_html("EnergySystem", {"Steps": span(self._time)}, items_by_type(self))
 
     def check(self) -> None:
         """Raise an :class:`InputError` that lists every fault in the inputs. Building a model does this too."""

@@ -104,6 +104,60 @@ def test_solver_options_reach_every_solve(run, solves, options, count):
     assert (status, "Prices (integers fixed)" in printed) == (0, True)
 
 
+def test_the_solvers_own_options_keep_their_types(run, solves):
+    write_model(commitment=eg.Commitment(startup_costs=5), minimum=0.2)
+    own = "--option presolve=off --option random_seed=3 --option mip_abs_gap=0.5 --option mip_detect_symmetry=false"
+    status, printed, _ = run(f"solve model --out results --pricing none {own}")
+    assert (status, "Prices" in printed) == (0, False)
+    assert repr(list(solves[0].options.values())) == "['off', 3, 0.5, False]"
+    assert "presolv" in run("solve model --out results --option presolv=off")[2]
+
+
+def test_solve_prints_what_was_built_and_the_carbon_price(run):
+    """Wind at 50 replaces 4 of the 10 from coal at 20, so a tonne is worth 30."""
+    system = eg.EnergySystem(pd.date_range("2030-01-01", periods=2, freq="h"))
+    system.add(
+        eg.Bus("power"),
+        eg.Source("coal", outputs={"power": eg.Flow(variable_costs=20, emission_factor=1)}),
+        eg.Source("wind", outputs={"power": eg.Flow(nominal_capacity=eg.Investment(ep_costs=100))}),
+        eg.Sink("demand", inputs={"power": eg.Flow(nominal_capacity=10, fix=1)}),
+        eg.EmissionLimit("carbon", limit=12),
+    )
+    system.save("model")
+    printed = rows(run("solve model --out results")[1])
+    assert ["wind", "->", "power", "4.00"] in printed
+    assert ["carbon", "30.00"] in printed
+
+
+@pytest.mark.parametrize(
+    "options", ["", "--kind dispatch --of power --start 1 --resample 2h", "--kind price_map --time 2030-01-01T01:00"]
+)
+def test_results_can_be_drawn(run, options):
+    write_model()
+    run("solve model --out results")
+    name = f"{options.split()[1] if options else 'topology'}.png"
+    assert run(f"plot results {options}") == (0, f"Drew {name}\n", "")
+    assert matplotlib.image.imread(name).std() > 0
+
+
+def test_a_plan_is_drawn_by_run(run):
+    write_model()
+    eg.Plan(lambda scenario: eg.load("model"), scenarios={"dry": 0.5, "wet": 0.5}).save("plan")
+    assert run("solve plan --out results")[0] == 0
+    assert run("plot plan")[1] == "Drew topology.png, of the run wet\n"
+    assert run("plot results --kind prices --run dry")[1] == "Drew prices.png, of the run dry\n"
+    assert "the plan has 'dry', 'wet'" in run("plot results --run damp")[2]
+
+
+def test_a_report_of_a_solve_is_that_of_its_saved_results(run):
+    pytest.importorskip("plotly")
+    write_model()
+    assert run("solve model --out results --report Study.html")[0] == 0
+    assert run("report results --title Study") == (0, "Wrote report.html\n", "")
+    assert "6,400" in Path("report.html").read_text("utf-8")
+    assert Path("report.html").read_bytes() == Path("Study.html").read_bytes()
+
+
 def test_overlap_lets_a_window_look_ahead(run):
     """The peaker can rise by 20 an hour, so it must be at 10 in the step before it is needed at 30."""
     write_model(positive_gradient_limit=0.2)
@@ -164,6 +218,14 @@ def test_check_lists_all_faults_at_once(run):
         ("init mine/topology.png", 1, "exists already"),
         ("plot model --out new.doc", 1, "must end in .png"),
         ("plot model --out mine/topology.png", 1, "so it is kept"),
+        ("plot model --kind prices", 1, "not saved results"),
+        ("plot model --start 2", 2, "--kind topology takes no --start"),
+        ("plot model --kind dispatch", 2, "needs --of"),
+        ("plot model --run 2030", 1, "no periods or scenarios"),
+        ("report model", 1, "not saved results"),
+        ("solve model --out new --report new.pdf", 1, "must end in .html"),
+        ("solve model --out new --report new/a.html", 1, "--out and --report need separate"),
+        ("solve model --out new --option presolve", 2, "NAME=VALUE"),
         ("demo --out mine", 1, "so it is kept"),
         ("demo --out mine/topology.png", 1, "cannot be written"),
     ],

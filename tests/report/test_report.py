@@ -1,5 +1,6 @@
 """The report as a file, and in a browser if Chromium is installed."""
 
+import importlib
 import os
 import shutil
 
@@ -36,7 +37,8 @@ def browser():
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     if not (program or os.environ.get("CI")):
         pytest.skip("needs the browser Chromium")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+    load = importlib.import_module if os.environ.get("CI") else pytest.importorskip
+    with load("playwright.sync_api").sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program)
 
 

@@ -36,6 +36,12 @@ def load_results(path: str | PathLike[str]) -> Any:
         return plans.read_plan_results(table_set, _read) if plans.holds_plan(table_set) else _read(table_set)
 
 
+def holds_results(path: str | PathLike[str], *, decimal: Any = None, encoding: str | None = None) -> bool:
+    """Whether saved results lie there, and not a model. The options are those that a model may need."""
+    with open_table_set(path, decimal=decimal, encoding=encoding) as table_set:
+        return SavedSettings(table_set, Faults()).is_of(RESULTS)
+
+
 def _content(record: Record) -> plans.Content:
     results = Results(record)  # the user may have changed the tables of theirs
     settings = {

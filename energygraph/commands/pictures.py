@@ -1,0 +1,50 @@
+"""The plots that the command line can draw."""
+
+from typing import TYPE_CHECKING, Any
+
+import energygraph as eg
+from energygraph.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_RANGE = ("start", "end")
+#: For each function of ``energygraph.plot``, the options that it takes. ``of`` is its argument after the results.
+KINDS = {
+    "topology": (),
+    "dispatch": ("of", *_RANGE, "resample"),
+    "prices": ("of", *_RANGE, "resample"),
+    "price_duration": ("of", *_RANGE),
+    "price_map": ("time",),
+    "storage_levels": ("of", *_RANGE, "resample"),
+    "commitment": ("of", *_RANGE, "resample"),
+    "duration": ("of", *_RANGE),
+    "heat_map": ("of", *_RANGE),
+    "sankey": _RANGE,
+}
+_NEED_A_NODE = ("dispatch", "duration", "heat_map")
+
+
+def usage_fault(kind: str, options: dict[str, Any]) -> str | None:
+    given = [name for name in ("of", *_RANGE, "resample", "time") if options[name] is not None]
+    if unwanted := [name for name in given if name not in KINDS[kind]]:
+        return f"--kind {kind} takes no --{unwanted[0]}"
+    if kind in _NEED_A_NODE and "of" not in given:
+        return f"--kind {kind} needs --of LABEL"
+    return "--kind heat_map takes one --of" if kind == "heat_map" and len(options["of"]) > 1 else None
+
+
+def one_run(whole: Any, name: str | None) -> tuple[Any, str]:
+    """A system or its results, and of a plan the name of the run. The default is the last."""
+    keys = list(whole) if isinstance(whole, eg.Plan | eg.PlanResults) else [()]
+    runs = {",".join(map(str, key if isinstance(key, tuple) else [key])): key for key in keys}
+    if name is not None and name not in runs:
+        known = f"the plan has {', '.join(map(repr, runs))}" if any(runs) else "there are no periods or scenarios"
+        raise InputError(f"there is no run {name!r}; {known}")
+    name = list(runs)[-1] if name is None else name
+    return whole[runs[name]] if isinstance(whole, eg.Plan | eg.PlanResults) else whole, name
+
+
+def draw(subject: Any, kind: str, of: list[str] | None, **options: Any) -> "Axes":
+    nodes = [] if of is None else [of[0] if len(of) == 1 else of]
+    return getattr(eg.plot, kind)(subject, *nodes, **{name: options[name] for name in KINDS[kind] if name != "of"})
