@@ -192,7 +192,8 @@ def topology(results: Results) -> Exhibit:
     with plt.ioff():
         figure = draw_graph(graph_of(record_of(results)), results, {}, _MOST_DRAWN_NODES, None).figure
     assert isinstance(figure, Figure)
-    figure.savefig(picture := io.BytesIO(), format="svg", metadata={"Date": None})
+    with plt.rc_context({"svg.hashsalt": "energygraph"}):  # so that the same results give the same file
+        figure.savefig(picture := io.BytesIO(), format="svg", metadata={"Date": None})
     plt.close(figure)
     caption = "Nodes and flows. An edge is as wide as the energy that it carried."
     return Exhibit(caption, picture=base64.b64encode(picture.getvalue()).decode())
