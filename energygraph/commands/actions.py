@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import energygraph as eg
-from energygraph.commands import outputs, pictures
-from energygraph.commands import report as printing
+from energygraph.commands import outputs, pictures, printing
 from energygraph.demo import ZONES, market_week, small_model
 from energygraph.io.solutions.files import holds_results
 
@@ -76,7 +75,7 @@ def plot(path: Path, reading: dict[str, Any], out: Path, kind: str, run: str | N
         whole = eg.load_results(path)
     else:
         whole = eg.load(path, **reading)
-    subject, name = pictures.one_run(whole, run)
+    subject, name = (whole, "") if kind == "capacities" else pictures.one_run(whole, run)
     outputs.save_picture(out, lambda: pictures.draw(subject, kind, **options))
     print(f"Drew {out}" + f", of the run {name}" * bool(name))
 

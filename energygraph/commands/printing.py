@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from energygraph.graph.system import EnergySystem
 from energygraph.io.tables.text import for_csv
 from energygraph.planning.plan import Plan
-from energygraph.planning.results import PlanResults
+from energygraph.planning.results import PlanResults, runs_of
 from energygraph.results.results import Results, record_of
 
 _MOST_ROWS = 12
@@ -30,11 +31,11 @@ def plain_csv(series: pd.Series) -> str:
 
 
 def summary(results: Results | PlanResults, buses: Sequence[str] | None = None) -> str:
-    """Prices and the largest costs, or of a plan its additions and the costs of its runs; and the objective."""
+    """What was built, the prices of buses and limits, the largest costs or those of a plan's runs, the objective."""
     if isinstance(results, PlanResults):
-        parts = [_additions(results), _runs(results)]
+        parts = [_additions(results), _limits(results), _runs(results)]
     else:
-        parts = [_prices(results, buses), _costs(results)]
+        parts = [_additions(results), _prices(results, buses), _limits(results), _costs(results)]
     parts.append(f"Objective: {results.objective:,.2f}")
     if results.gap:
         parts[-1] += f" (gap {100 * results.gap:.3g} %)"
@@ -47,8 +48,12 @@ def _prices(results: Results, buses: Sequence[str] | None) -> str:
     prices = results.prices if buses is None else results.prices[list(buses)]
     hours = record_of(results).weighted_hours
     mean = hours @ prices / hours.sum()
-    table = pd.DataFrame({"mean": mean, "lowest": prices.min(), "highest": prices.max()})
+    table = _spread(prices, mean)
     return _table("Prices" if results.pricing == "lp" else f"Prices (integers {results.pricing})", table)
+
+
+def _spread(prices: pd.DataFrame, mean: pd.Series) -> pd.DataFrame:
+    return pd.DataFrame({"mean": mean, "lowest": prices.min(), "highest": prices.max()})
 
 
 def _costs(results: Results) -> str:
@@ -60,11 +65,30 @@ def _costs(results: Results) -> str:
     return _table("Costs", costs.to_frame("total"))
 
 
-def _additions(results: PlanResults) -> str:
+def _additions(results: Results | PlanResults) -> str:
     added = results.investments
     table = added.T if isinstance(added, pd.DataFrame) else added.to_frame("total")
-    table = pd.DataFrame(table.to_numpy(), [_joined(key, " -> ") for key in table.index], table.columns)
-    return _table("Added", table[(table.abs() >= 0.005).any(axis=1)])
+    return _table("Added", _largest(table))
+
+
+def _limits(results: Results | PlanResults) -> str:
+    runs = {_joined(run.key, ", "): own for run, own in runs_of(results).items() if own.pricing is not None}
+    if not runs:
+        return ""
+    if isinstance(results, PlanResults):
+        table = pd.DataFrame({name: own.shadow_prices for name, own in runs.items()}).fillna(0.0)
+    elif record_of(results).is_rolling:
+        table = _spread(results.shadow_prices, results.shadow_prices.mean())
+    else:
+        table = results.shadow_prices.to_frame("per unit")
+    return _table("Shadow prices", _largest(table))
+
+
+def _largest(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that are not 0, by size, with their keys as text."""
+    sizes = table.abs().max(axis=1).to_numpy(float)
+    rows = [row for row in np.argsort(-sizes, kind="stable") if sizes[row] > 1e-9 * np.nanmax(sizes)]
+    return pd.DataFrame(table.to_numpy()[rows], [_joined(table.index[row], " -> ") for row in rows], table.columns)
 
 
 def _runs(results: PlanResults) -> str:
@@ -79,6 +103,9 @@ def _joined(key: object, separator: str) -> str:
 def _table(title: str, table: pd.DataFrame) -> str:
     if table.empty:
         return ""
-    shown = (table.head(_MOST_ROWS).round(2) + 0.0).rename_axis(index=None, columns=title)
+    # Two decimals, or three digits of the largest where the units make all of them small.
+    largest = table.abs().max(axis=None)
+    decimals = min(2 - int(np.floor(np.log10(largest))), 9) if 1e-9 < largest < 1 else 2
+    shown = (table.head(_MOST_ROWS).round(decimals) + 0.0).rename_axis(index=None, columns=title)
     more = f"\n... and {len(table) - _MOST_ROWS:,} more" if len(table) > _MOST_ROWS else ""
-    return str(shown.to_string(float_format="{:,.2f}".format, col_space=9)) + more
+    return str(shown.to_string(float_format=f"{{:,.{decimals}f}}".format, col_space=9)) + more
