@@ -47,7 +47,9 @@ def explain_price(record: Record, system: Snapshot, bus: str, step: int) -> Pric
     change, price = (found[0] if found else np.zeros(len(reduced))) / hours, duals[row] / hours
     account = _Account(record, window, change, step)
     parts = account.parts(duals * ends, problem.reduced_costs(duals) - reduced)
-    rest, scale = price - sum(parts.values()), max(abs(price), *map(abs, parts.values()), 0.0)
+    # A price of 0 comes with the rounding of the others.
+    noise = _NEGLIGIBLE * abs(np.nan_to_num(record.result("prices").values) / record.weighted_hours).max()
+    rest, scale = price - sum(parts.values()), max(abs(price), *map(abs, parts.values()), noise)
     parts = {key: amount for key, amount in parts.items() if abs(amount) > _NEGLIGIBLE * scale}
     if abs(rest) > 100 * _NEGLIGIBLE * scale:
         parts[bus, "unexplained"] = rest

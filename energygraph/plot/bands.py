@@ -47,7 +47,7 @@ def bands_of(record: Record, buses: Collection[str], timeline: Timeline, by: str
     named = [
         (key[1], colours.of_carrier(key[1]), groups[key])
         if key[0] == "carrier"
-        else (joint_name(groups[key], "units"), colours.of_node(groups[key][0]), groups[key])
+        else (joint_name(groups[key], "units"), colours.of_group(groups[key]), groups[key])
         for key in kept
     ]
     if rest := [label for key in ranked[len(kept) :] for label in groups[key]]:

@@ -31,9 +31,10 @@ def energy_streams(record: Record, timeline: Timeline) -> nx.DiGraph:
     def add(node: Group, group: Group, form: str = "{}") -> Group:
         first = members[group][0]
         if group[1] == record.carriers.get(first):
-            name, colour = group[1], colours.of_carrier(group[1])
+            name = group[1]
+            colour = colours.of_group(members[group]) if group[0] == "bus" else colours.of_carrier(name)
         elif group[1]:
-            name, colour = joint_name(members[group], "nodes"), colours.of_node(first)
+            name, colour = joint_name(members[group], "nodes"), colours.of_group(members[group])
         else:
             name, colour = f"others ({len(members[group]):,})", OTHERS_COLOUR
         graph.add_node(node, name=form.format(name), colour=colour)

@@ -87,7 +87,7 @@ def draw_graph(
     nodes = dict(graph.nodes(data="node"))
     kinds = {label: "Bus" if isinstance(node, Bus) else type(node).__name__ for label, node in nodes.items()}
     colours = Colours(kinds, {label: node.carrier for label, node in nodes.items() if isinstance(node.carrier, str)})
-    legend = paint(ax, sketch, made, {label: colours.of_node(label) for label in made.bars})
+    legend = paint(ax, sketch, made, {label: colours.of_group(own) for label, own in sketch.nodes(data="members")})
     if room is None and isinstance(figure := ax.figure, Figure):
         figure.set_figheight(height + legend.get_window_extent().height / figure.dpi + _AROUND_LEGEND)
         ax.set_anchor("N")  # with a fixed aspect, the layout would put half of the legend's room above the picture

@@ -55,9 +55,11 @@ def merit_order(
     units = dict.fromkeys(offer.unit for offer in offers)
     crowded = len(units) > _MOST_ENTRIES
     names = {unit: record.carriers.get(unit, stem(unit)) if crowded else unit for unit in units}
-    firsts = {name: unit for unit, name in reversed(names.items())}
+    members = {name: [unit for unit in units if names[unit] == name] for name in set(names.values())}
     paints = [
-        colours.of_carrier(names[unit]) if crowded and unit in record.carriers else colours.of_node(firsts[names[unit]])
+        colours.of_carrier(names[unit])
+        if crowded and unit in record.carriers
+        else colours.of_group(members[names[unit]])
         for *_, unit in offers
     ]
     lefts, costs = np.cumsum(widths) - widths, [offer.cost for offer in offers]

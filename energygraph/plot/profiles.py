@@ -42,7 +42,7 @@ def duration(results: Results, subjects: Any, *, start: Any = None, end: Any = N
     if len(set(own.values())) < len(own):  # such as two flows of one node
         own = style.colours(own, own)
     series = {profile.name: profile.values for profile in profiles}
-    ax = draw_durations(ax, record, Timeline(record.time, start, end), series, own, "series")
+    ax = draw_durations(ax, record, Timeline(record.time, start, end), series, lambda names: own[names[0]], "series")
     ax.set_xlabel("Hours at or above the value")
     style.value_axis(ax, ", ".join(quantities))
     return ax

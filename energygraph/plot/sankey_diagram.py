@@ -42,16 +42,14 @@ def sankey(results: Results, *, start: Any = None, end: Any = None, ax: Axes | N
         entering[target] += edge["energy"]
     for node, look in graph.nodes(data=True):
         if "name" in look:
-            size, is_last = throughput(graph, node), x[node] == len(layers) - 1
+            size = throughput(graph, node)
             ax.add_patch(
                 Rectangle((x[node] - _BAR / 2, bottoms[node]), _BAR, size, color=look["colour"], linewidth=0.6)
             )
             text = f"{style.shorten(look['name'])}  {readable(size)}"
-            place = x[node] + (-_BAR if is_last else _BAR), bottoms[node] + size / 2
+            place = x[node] + _BAR, bottoms[node] + size / 2
             halo = [withStroke(linewidth=2.5, foreground="white")]
-            ax.text(
-                *place, text, ha="right" if is_last else "left", va="center", size=8.5, path_effects=halo, **style.PLAIN
-            )
+            ax.text(*place, text, va="center", size=8.5, path_effects=halo, **style.PLAIN)
     ax.set(xlim=(-_BAR, len(layers) - 1 + _BAR), ylim=(1.03 * height, -0.03 * height))
     ax.set_axis_off()
     return ax

@@ -1,7 +1,7 @@
 """Line plots of prices and storage content."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from energygraph.results.results import Results, record_of
 from energygraph.results.timeline import Timeline
 
 _MOST_ENTRIES = 10
+#: From the labels that share an entry in the legend to their colour.
+ColourOf = Callable[[list[str]], str]
 
 
 def prices(
@@ -37,7 +39,7 @@ def prices(
     ax = style.axes(ax)
     x = style.time_axis(ax, timeline.boundaries)
     curves = {label: (x, style.held(timeline.mean(values))) for label, values in table.items()}
-    _draw(ax, curves, _colours(results, table), "steps-post", "buses")
+    _draw(ax, curves, colours_of(record_of(results)).of_group, "steps-post", "buses")
     style.value_axis(ax, "Price")
     return ax
 
@@ -52,7 +54,12 @@ def price_duration(
     record = record_of(results)
     table = results.prices[chosen(results.prices, buses, "price")]
     ax = draw_durations(
-        ax, record, Timeline(record.time, start, end), dict(table.items()), _colours(results, table), "buses"
+        ax,
+        record,
+        Timeline(record.time, start, end),
+        dict(table.items()),
+        colours_of(record_of(results)).of_group,
+        "buses",
     )
     ax.set_xlabel("Hours at or above the price")
     style.value_axis(ax, "Price")
@@ -77,7 +84,7 @@ def storage_levels(
     ax = style.axes(ax)
     x = style.time_axis(ax, timeline.boundaries)
     curves = {label: (x, timeline.at_boundaries(values)) for label, values in table.items()}
-    _draw(ax, curves, _colours(results, table), "default", "storages")
+    _draw(ax, curves, colours_of(record_of(results)).of_group, "default", "storages")
     ax.update_datalim([(x[0], 0)])
     ax.autoscale_view(scalex=False)
     style.value_axis(ax, "Stored energy")
@@ -95,25 +102,18 @@ def draw_durations(
     record: Record,
     timeline: Timeline,
     series: Mapping[str, Any],
-    colours: Mapping[str, str],
+    colour_of: ColourOf,
     plural: str,
 ) -> Axes:
     hours = timeline.hours * timeline.mean(record.weights)
     curves = {label: duration_curve(timeline.mean(values), hours) for label, values in series.items()}
     ax = style.axes(ax)
-    _draw(ax, {label: (x, style.held(y)) for label, (x, y) in curves.items()}, colours, "steps-post", plural)
+    _draw(ax, {label: (x, style.held(y)) for label, (x, y) in curves.items()}, colour_of, "steps-post", plural)
     ax.set_xlim(0, hours.sum())
     return ax
 
 
-def _colours(results: Results, labels: Iterable[str]) -> dict[str, str]:
-    colours = colours_of(record_of(results))
-    return {label: colours.of_node(label) for label in labels}
-
-
-def _draw(
-    ax: Axes, curves: Mapping[str, tuple[Any, Any]], colours: Mapping[str, str], drawstyle: str, plural: str
-) -> None:
+def _draw(ax: Axes, curves: Mapping[str, tuple[Any, Any]], colour_of: ColourOf, drawstyle: str, plural: str) -> None:
     """Every curve is drawn. Where there are many, those with like labels share a colour and an entry in the legend."""
     families = defaultdict(list)
     for label in curves:
@@ -124,9 +124,8 @@ def _draw(
     for at, (name, group) in enumerate(zip(names, groups, strict=True)):
         # Earlier lines are wider, so that they still show where coupled buses have the same price.
         width = np.linspace(1.2, min(0.8 + len(groups) / 2, 2.6), len(groups))[-1 - at] / len(group) ** 0.2
+        colour = colour_of(group)
         for label in group:
-            (line,) = ax.plot(
-                *curves[label], drawstyle=drawstyle, color=colours[group[0]], linewidth=width, label=label
-            )
+            (line,) = ax.plot(*curves[label], drawstyle=drawstyle, color=colour, linewidth=width, label=label)
         entries.append((line, name))
     style.legend(ax, entries)

@@ -119,7 +119,7 @@ def colours(labels: Iterable[str], wanted: Mapping[str, str | None] | None = Non
 
     A colour that is needed again comes in another shade.
     """
-    usual = {label: (wanted or {}).get(label, _usual_colour(label)) for label in labels}
+    usual = {label: (wanted or {}).get(label, usual_colour(label)) for label in labels}
     spare = itertools.cycle(sorted(PALETTE, key=lambda colour: colour in usual.values()))
     uses: Counter[str] = Counter()
     chosen = {}
@@ -153,6 +153,6 @@ def shade(colour: str, lighter: float) -> str:
     return to_hex((red, green, blue))
 
 
-def _usual_colour(label: str) -> str | None:
+def usual_colour(label: str) -> str | None:
     words = set(re.findall(r"[^\W\d_]+", label.casefold()))
     return next((colour for names, colour in _USUAL_COLOURS.items() if words.intersection(names.split())), None)

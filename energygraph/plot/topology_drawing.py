@@ -59,12 +59,13 @@ def extent(sketch: nx.DiGraph, made: Arrangement) -> Points:
     return np.array([corners.min(axis=0) - 6, corners.max(axis=0) + 6])
 
 
-def paint(ax: Axes, sketch: nx.DiGraph, made: Arrangement, bar_colours: dict[str, str]) -> Legend:
+def paint(ax: Axes, sketch: nx.DiGraph, made: Arrangement, colours: dict[str, str]) -> Legend:
+    bar_colours = {label: colours[label] for label in made.bars}
     has_background = ax.has_data()
     zoom, shapes = _Zoom(ax, made.scale), shapes_for(kind for _, kind in sketch.nodes(data="kind"))
     any_idle = _paint_edges(zoom, sketch, made, bar_colours)
     _paint_bars(ax, made, bar_colours)
-    _paint_nodes(zoom, sketch, made, shapes)
+    _paint_nodes(zoom, sketch, made, shapes, colours)
     _paint_labels(zoom, sketch, made)
     corners = extent(sketch, made) / made.scale
     if has_background:
@@ -129,14 +130,17 @@ def _paint_bars(ax: Axes, made: Arrangement, colours: dict[str, str]) -> None:
         ax.add_patch(FancyBboxPatch((x, y), BAR_WIDTH, height, rounded, fc=colours[label], linewidth=0, zorder=3))
 
 
-def _paint_nodes(zoom: _Zoom, sketch: nx.DiGraph, made: Arrangement, shapes: dict[type, NodeMarker]) -> None:
+def _paint_nodes(
+    zoom: _Zoom, sketch: nx.DiGraph, made: Arrangement, shapes: dict[type, NodeMarker], colours: dict[str, str]
+) -> None:
     batches = defaultdict(list)
     for label, node in sketch.nodes.items():
         if label not in made.bars:
-            batches[node["kind"], made.sizes.get(label, 1)].append(made.places[label] / made.scale)
-    for (kind, share), places in batches.items():
+            colour = style.INK if node["is_bus"] else colours[label]  # a dot on a map
+            batches[node["kind"], made.sizes.get(label, 1), colour].append(made.places[label] / made.scale)
+    for (kind, share, colour), places in batches.items():
         x, y = np.transpose(places)
-        markers = zoom.ax.add_line(shapes[kind].at(x, y, share))
+        markers = zoom.ax.add_line(shapes[kind].at(x, y, share, colour))
         markers.set(zorder=3 + share / 2, gid=kind.__name__)
         zoom.sizes.append((markers.set_markersize, markers.get_markersize()))
 
@@ -162,7 +166,7 @@ def _add_legend(
     as_bar = {sketch.nodes[label]["kind"] for label in made.bars}
     bar = Line2D([], [], linestyle="", marker="|", markersize=11, markeredgewidth=4.5, color=_EDGE_GREY)
     entries: list[tuple[Artist, str]] = [
-        (bar if kind in as_bar else shape.at([], [], 0.85), kind.__name__) for kind, shape in shapes.items()
+        (bar if kind in as_bar else shape.at([], [], 0.85, _EDGE_GREY), kind.__name__) for kind, shape in shapes.items()
     ]
     if most := sketch.graph["most_energy"]:
         sample = float(f"{most / 2:.1g}")

@@ -49,7 +49,7 @@ class Arrangement:
 def sketch_of(
     graph: nx.DiGraph, energies: Mapping[Edge, float] | None, most: int, pinned: Collection[str]
 ) -> nx.DiGraph:
-    """A graph of groups, each with its ``kind``, ``is_bus``, ``count``, ``text`` and ``text_width``.
+    """A graph of groups, each with its ``kind``, ``is_bus``, ``members``, ``count``, ``text`` and ``text_width``.
 
     An edge has the ``energy`` that went its way (None without results), and the ``width`` for both ways together.
     """
@@ -62,7 +62,15 @@ def sketch_of(
         kind = whole.nodes[first]["kind"]
         text = shorten(joint_name(members, kind.__name__))
         is_bus = issubclass(kind, Bus)
-        sketch.add_node(first, kind=kind, is_bus=is_bus, count=len(members), text=text, text_width=_text_width(text))
+        sketch.add_node(
+            first,
+            kind=kind,
+            is_bus=is_bus,
+            members=members,
+            count=len(members),
+            text=text,
+            text_width=_text_width(text),
+        )
     for source, target in whole.edges:
         edge = groups[source], groups[target]
         if edge[0] != edge[1]:

@@ -11,27 +11,43 @@ import pandas as pd
 from matplotlib.colors import LinearSegmentedColormap, to_hex, to_rgb
 
 from energygraph.graph.summary import readable
+from energygraph.graph.time import TimeAxis
 from energygraph.plot import style
 from energygraph.plot.bands import Band
 from energygraph.plot.grid_state import GridState
 from energygraph.plot.price_maps import LOADING_COLOURS
 from energygraph.plot.series import duration_curve
+from energygraph.results.timeline import Timeline
 
-#: ``data`` and ``layout``. With ``times``, these are the x of all traces.
+#: ``data`` and ``layout``. With ``times``, these are the x of all traces. An ``overview`` is another chart,
+#: for views that span more milliseconds than ``widest``.
 Chart = dict[str, Any]
 #: A name, a colour and values.
 Curve = tuple[str, str, Any]
 _MOST_DURATION_POINTS, _LOADING_CLASSES, _MOST_NAMED = 600, 10, 30
+_MOST_STEPS_SHOWN, _LEAST_DAYS = 1000, 40
 
 
 def dispatch(bands: list[Band], boundaries: pd.DatetimeIndex) -> Chart:
+    """With more steps than pixels, its ``overview`` of daily means is shown until the reader zooms in."""
+    quantity = "use (\N{MINUS SIGN}) and supply (+)"
+    days = Timeline(TimeAxis(boundaries[:-1], boundaries[-1]), resample="1D")
+    chart = _stack(bands, boundaries, f"Power: {quantity}")
+    if len(boundaries) > _MOST_STEPS_SHOWN and _LEAST_DAYS <= len(days.hours) <= len(boundaries) / 2:
+        means = [band._replace(exchange=days.mean(band.exchange)) for band in bands]
+        chart["overview"] = _stack(means, days.boundaries, f"Daily means: {quantity}")
+        chart["widest"] = _MOST_STEPS_SHOWN * days.hours.sum() / len(boundaries) * 3_600_000
+    return chart
+
+
+def _stack(bands: list[Band], boundaries: pd.DatetimeIndex, quantity: str) -> Chart:
     traces = []
     for name, colour, exchange in bands:
         for count, side in enumerate(np.flatnonzero(exchange.any(axis=1))):
             look = {"fillcolor": colour, "line": {"width": 0, "color": colour, "shape": "hv"}, "showlegend": not count}
             power = (1, -1)[side] * style.held(exchange[side])
             traces.append(_line(name, colour, power) | look | {"stackgroup": str(side), "legendgroup": _text(name)})
-    return _over_time(traces, boundaries, "Power: use (\N{MINUS SIGN}) and supply (+)")
+    return _over_time(traces, boundaries, quantity)
 
 
 def steps(curves: Iterable[Curve], boundaries: pd.DatetimeIndex, quantity: str) -> Chart:
@@ -88,7 +104,7 @@ def sankey(graph: nx.DiGraph) -> Chart:
         "value": [float(energy) for *_, energy in graph.edges(data="energy")],
         "color": [_faded(colours[target if source[0] == "bus" else source]) for source, target in graph.edges],
     }
-    look = {"pad": 16, "thickness": 14, "line": {"width": 0}}
+    look = {"align": "center", "pad": 16, "thickness": 14, "line": {"width": 0}}
     trace = {"type": "sankey", "valueformat": ",.4~r", "node": nodes | look, "link": links}
     return {"data": [trace], "layout": {"height": 460}}
 

@@ -1,5 +1,6 @@
 """Nodes taken together for the bars of a report."""
 
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
@@ -19,9 +20,12 @@ class NodeGroups:
         carriers, colours = record.carriers, colours_of(record)
         alone = stem if len(record.kinds) - len(record.buses) > MOST_BARS else str
         self._names = {label: carriers.get(label, alone(label)) for label in record.kinds}
+        members = defaultdict(list)
+        for label, name in self._names.items():
+            members[name].append(label)
         self._colours = {
-            name: colours.of_carrier(name) if label in carriers else colours.of_node(label)
-            for label, name in reversed(self._names.items())
+            name: colours.of_carrier(name) if own[0] in carriers else colours.of_group(own)
+            for name, own in members.items()
         }
 
     def summed(self, by_node: pd.DataFrame) -> pd.DataFrame:

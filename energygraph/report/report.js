@@ -19,16 +19,33 @@ const settings = {
   modeBarButtonsToRemove: ["select2d", "lasso2d"],
 };
 
+// As text, since a number would be shifted to the browser's zone.
+function stamps(times) {
+  const bytes = Uint8Array.from(atob(times.bdata), (letter) => letter.charCodeAt(0));
+  return Array.from(new Float64Array(bytes.buffer), (time) => new Date(time).toISOString().slice(0, 19));
+}
+
+// The milliseconds that the reader has zoomed in to.
+function span(place) {
+  const axis = place.layout?.xaxis;
+  if (!axis?.range || axis.autorange) return Infinity;
+  const [start, end] = axis.range.map((edge) => Date.parse(`${edge.replace(" ", "T")}${edge.length > 10 ? "Z" : ""}`));
+  return end - start;
+}
+
 function draw(figure) {
   const place = figure.querySelector(".chart");
   const choice = figure.querySelector("select");
-  const chart = JSON.parse(figure.querySelector("script").textContent)[choice ? choice.selectedIndex : 0];
+  const whole = JSON.parse(figure.querySelector("script").textContent)[choice ? choice.selectedIndex : 0];
+  figure.widest = whole.widest ?? Infinity;
+  figure.showsOverview = span(place) > figure.widest;
+  const chart = figure.showsOverview ? whole.overview : whole;
   if (chart.times) {
-    const bytes = Uint8Array.from(atob(chart.times.bdata), (letter) => letter.charCodeAt(0));
-    // As text, since a number would be shifted to the browser's zone.
-    const times = Array.from(new Float64Array(bytes.buffer), (time) => new Date(time).toISOString().slice(0, 19));
+    const times = stamps(chart.times);
     chart.data.forEach((trace) => { trace.x = times; });
-    chart.layout.xaxis.uirevision = "zoom"; // which then outlasts the choice of another bus
+    // The zoom and the hidden traces then outlast a redrawing.
+    chart.layout.xaxis.uirevision = "zoom";
+    chart.layout.legend = { uirevision: choice?.selectedIndex + 1 };
   }
   return Plotly.react(place, chart.data, { ...chart.layout, template }, settings);
 }
@@ -40,6 +57,9 @@ async function show(number) {
     const figure = place.parentElement;
     figure.querySelector("select")?.addEventListener("change", () => draw(figure));
     await draw(figure);
+    place.on("plotly_relayout", () => {
+      if (span(place) > figure.widest !== figure.showsOverview) draw(figure);
+    });
   }
   document.body.dataset.shown = number;
 }

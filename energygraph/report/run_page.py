@@ -137,8 +137,9 @@ class RunPage:
 
     def _prices(self) -> Iterator[Exhibit]:
         prices, hours = self._results.prices, self._record.weighted_hours
-        if buses := [bus for bus in self._buses if bus in prices]:
-            some = "" if len(buses) <= _MOST_LINES else f" of the {_MOST_LINES} buses with the most energy"
+        is_steady = prices.max() - prices.min() <= 1e-9 * prices.abs().max()  # as that of a fuel often is
+        if buses := sorted((bus for bus in self._buses if bus in prices), key=is_steady.get):
+            some = "" if len(buses) <= _MOST_LINES else f" of {_MOST_LINES} of the buses with the most energy"
             means, whole = (self._curves(prices, buses, read) for read in (self._timeline.mean, np.asarray))
             yield Exhibit(f"Prices{some}{self._means}", {"": charts.steps(means, self._timeline.boundaries, "Price")})
             yield Exhibit("Duration curves", {"": charts.durations(whole, hours, "Price")})

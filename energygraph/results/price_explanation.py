@@ -55,7 +55,8 @@ class PriceExplanation:
         return as_html(self._title(), {"Marginal": self._marginal()}, self.parts.to_frame("part"), self.notes)
 
     def _title(self) -> str:
-        return f"The price of {self.bus!r} at {format_stamp(self.time)} is {readable(self.price)}"
+        price = self.price if len(self.parts) else 0  # without its rounding
+        return f"The price of {self.bus!r} at {format_stamp(self.time)} is {readable(price)}"
 
     def _marginal(self) -> str:
         return ", ".join(self.marginal[:_MOST_LINES]) + ", ..." * (len(self.marginal) > _MOST_LINES)

@@ -107,10 +107,11 @@ def _of_nodes(totals: Totals, groups: dict[str, dict[str, str]]) -> pd.DataFrame
 
 def _with_ratios(sums: pd.DataFrame, hours: float) -> pd.DataFrame:
     full_load_hours = _ratio(sums["rated"], sums["capacity"])
+    margin, money = sums["revenue"] - sums["purchases"] - sums["costs"], sums[["revenue", "purchases", "costs"]].abs()
     return sums.assign(
         full_load_hours=full_load_hours,
         capacity_factor=full_load_hours / hours,
-        margin=sums["revenue"] - sums["purchases"] - sums["costs"],
+        margin=margin.mask(margin.abs() < 1e-12 * money.sum(axis=1), 0.0),  # rounding
         operating_costs=sums["costs"] - sums["investment_costs"],
         market_value=_ratio(sums["worth"], sums["traded"]),
     )

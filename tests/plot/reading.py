@@ -5,6 +5,7 @@ import itertools
 import xml.etree.ElementTree as ET
 
 import matplotlib
+import numpy as np
 
 
 def labels(ax):
@@ -18,6 +19,11 @@ def legend_of(ax):
 def drawn(ax, gid):
     (artist,) = (child for child in ax.get_children() if child.get_gid() == gid)
     return artist
+
+
+def places(ax, kind):
+    """Where the nodes of a type are."""
+    return np.vstack([line.get_xydata() for line in ax.lines if line.get_gid() == kind])
 
 
 def label_faults(ax):

@@ -55,6 +55,25 @@ def test_a_node_keeps_its_colour_whatever_else_is_drawn(results):
     assert band_colours(plot.dispatch(results, "south"))["ccgt"] == plot.duration(results, "ccgt").lines[0].get_color()
 
 
+def test_topology_and_sankey_have_the_colours_of_the_other_plots(results):
+    ccgt, fuel = (
+        band_colours(plot.dispatch(results, "south"))["ccgt"],
+        plot.prices(results, "fuel").lines[0].get_color(),
+    )
+    topology = plot.topology(results)
+    assert drawn(topology, "Transformer").get_markerfacecolor() == ccgt
+    for ax in (topology, plot.sankey(results)):
+        assert fuel in [to_hex(bar.get_facecolor()) for bar in ax.patches]
+
+
+def test_a_family_of_labels_has_one_colour_at_every_bus():
+    system = eg.EnergySystem(pd.date_range("2030-01-01", periods=2, freq="h"))
+    system.add(eg.Bus(bus, balanced=False) for bus in "ab")
+    system.add(eg.Source(f"unit {at}", outputs={"ab"[at % 2]: eg.Flow(nominal_capacity=1, fix=1)}) for at in range(40))
+    results = eg.Model(system).solve()
+    assert band_colours(plot.dispatch(results, "a")) == band_colours(plot.dispatch(results, "b"))
+
+
 def test_chosen_colours(results, navy_wind):
     assert band_colours(plot.dispatch(results, ["north", "south"], by="carrier"))["wind"] == "#000080"
     assert plot.prices(results, "south").lines[0].get_color() == "#ff0000"

@@ -10,7 +10,7 @@ import energygraph as eg
 from energygraph import plot
 from energygraph.plot.label_patterns import joint_name
 from energygraph.plot.layer_assignment import layer_numbers
-from tests.plot.reading import drawn, label_faults, labels, legend_is_whole, legend_of, written_texts
+from tests.plot.reading import drawn, label_faults, labels, legend_is_whole, legend_of, places, written_texts
 from tests.plot.systems import chain, converter, ring, sectors, sink, source, star, system_of, tangle, zones
 
 FORTY = {"star": star(40), "chain": chain(40), "zones": zones(4, 3), "tangle": tangle(40, 0), "other": tangle(40, 1)}
@@ -76,7 +76,7 @@ def test_no_edge_runs_through_a_label():
 
 def test_layers_run_from_sources_to_sinks_despite_cycles():
     ax = plot.topology(zones(3, 1))
-    x = {kind: set(drawn(ax, kind).get_xdata()) for kind in ("Source", "Transformer", "Line", "GenericStorage", "Sink")}
+    x = {kind: set(places(ax, kind)[:, 0]) for kind in ("Source", "Transformer", "Line", "GenericStorage", "Sink")}
     gas, zone = sorted({bar.get_x() for bar in ax.patches})
     assert min(x["Source"]) < gas < min(x["Transformer"]) == max(x["Source"]) < zone < min(x["Sink"])
     assert x["Sink"] == x["Line"] == x["GenericStorage"]
@@ -151,9 +151,9 @@ def test_a_map_puts_buses_at_their_positions_and_lines_between_them(as_table):
     system = system_of(eg.Bus("a"), eg.Bus("b"), eg.Line("ab", source="a", target="b"), sink("town", "b"))
     table = pd.DataFrame({"lon": [7, 13], "lat": [50, 54]}, index=["a", "b"])
     ax = plot.topology(system, positions=table if as_table else {system["a"]: (7, 50), "b": (13, 54)})
-    np.testing.assert_allclose(drawn(ax, "Bus").get_xydata(), [(7, 50), (13, 54)])
-    np.testing.assert_allclose(drawn(ax, "Line").get_xydata(), [(10, 52)])
-    assert 0 < np.hypot(*(drawn(ax, "Sink").get_xydata()[0] - (13, 54))) < 2
+    np.testing.assert_allclose(places(ax, "Bus"), [(7, 50), (13, 54)])
+    np.testing.assert_allclose(places(ax, "Line"), [(10, 52)])
+    assert 0 < np.hypot(*(places(ax, "Sink")[0] - (13, 54))) < 2
 
 
 def test_a_crowded_map_keeps_every_given_position():

@@ -87,6 +87,28 @@ def test_labels_stay_text_and_charts_can_be_read_and_zoomed(opened):
     assert [pd.Timestamp(edge).round("h").hour for edge in zoomed] == [6, 12]
 
 
+def test_long_dispatch_shows_daily_means_until_it_is_zoomed(opened):
+    system = eg.EnergySystem(pd.date_range("2030-01-01", periods=60 * 24, freq="h"))
+    load = eg.Sink("load", inputs={"bus": eg.Flow(nominal_capacity=1, fix=[10, 30] * 720)})
+    system.add(eg.Bus("bus"), eg.Source("plant", outputs={"bus": eg.Flow(variable_costs=1)}), load)
+    chart = opened(eg.Model(system).solve()).locator("figure:has(select) .chart")
+
+    def told(title):
+        chart.locator(".ytitle", has_text=title).wait_for()
+        chart.locator(".nsewdrag").hover()
+        return chart.locator(".hoverlayer text", has_text="plant").text_content()
+
+    assert told("Daily means") == "plant : 20"
+    chart.page.mouse.down()
+    box = chart.locator(".nsewdrag").bounding_box()
+    chart.page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + box["height"] / 2, steps=3)
+    chart.page.mouse.up()
+    assert told("Power") in ("plant : 10", "plant : 30")
+    assert chart.evaluate("chart => chart.layout.xaxis.range[0]").startswith("2030-01-3")
+    chart.locator("[data-title='Reset axes']").click()
+    assert told("Daily means") == "plant : 20"
+
+
 def test_plan_has_a_page_for_each_run(opened):
     page = opened(eg.Model(eg.Plan(lambda scenario: two_zones(), scenarios={"dry": 0.5, "wet": 0.5})).solve())
     assert page.locator("#pages option").all_text_contents() == ["The whole plan", "dry", "wet"]
