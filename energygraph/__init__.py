@@ -22,6 +22,7 @@ from energygraph.graph.formulations import DIW, DLR, IER, TUD, IntervalBalance
 from energygraph.graph.investment import ExistingUnit, Investment
 from energygraph.graph.limits import EmissionLimit, InvestmentBudget
 from energygraph.graph.lines import Interconnector, Line
+from energygraph.graph.maintenance import Maintenance
 from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, CurtailableSource, Node, Sink, Source, Transformer
 from energygraph.graph.other_tools import class_hint as _class_hint
@@ -29,10 +30,12 @@ from energygraph.graph.part_load import OffsetTransformer, PiecewiseTransformer
 from energygraph.graph.peak_charge import PeakCharge
 from energygraph.graph.polynomial import PolynomialTransformer
 from energygraph.graph.reserve import Reserve
+from energygraph.graph.step_ramps import StepRamps
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.sum_limits import CapacityLimit, FlowLimit
 from energygraph.graph.system import EnergySystem
 from energygraph.io.pglib import read_pglib_uc
+from energygraph.io.pypsa.network import from_pypsa
 from energygraph.io.reading import read_series
 from energygraph.io.solph.system import from_oemof
 from energygraph.io.solutions.files import load_results
@@ -79,6 +82,7 @@ __all__ = [
     "Investment",
     "InvestmentBudget",
     "Line",
+    "Maintenance",
     "Market",
     "Model",
     "Node",
@@ -94,12 +98,14 @@ __all__ = [
     "Sink",
     "SolverError",
     "Source",
+    "StepRamps",
     "Transformer",
     "UnboundedError",
     "__version__",
     "evaluate",
     "fix_capacities",
     "from_oemof",
+    "from_pypsa",
     "load",
     "load_results",
     "markets",

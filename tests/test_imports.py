@@ -63,7 +63,7 @@ AGAINST_THE_ORDER = {
 }
 
 #: What the extras install, and oemof, whose systems are read without it.
-OPTIONAL = {"jinja2", "plotly", "dask", "distributed", "pyscipopt", "oemof"}
+OPTIONAL = {"jinja2", "plotly", "dask", "distributed", "pyscipopt", "oemof", "pypsa"}
 
 
 class Import(NamedTuple):

@@ -1,7 +1,7 @@
 """Curves that are given by points, and the checks on them."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,31 @@ Points: TypeAlias = Sequence[tuple[Amount, Number]]
 _TOLERANCE = 1e-9
 
 
+class Segment(NamedTuple):
+    """The stretch between two points. ``end`` and ``width`` are in the unit of the points' amounts."""
+
+    end: float
+    width: float
+    slope: float
+    #: A binary must open it, since the segments before it would not fill first by themselves.
+    gated: bool
+
+
 def bends(points: Points) -> NDArray[Any]:
     """At each inner point: 1 if the slope rises, -1 if it falls, 0 if it stays."""
     widths, rises = np.diff(np.array(points, dtype=float), axis=0).T
     slopes = rises / widths
     change = np.diff(slopes)
     return np.sign(change) * (abs(change) > _TOLERANCE * abs(slopes).max(initial=0))
+
+
+def segments_of(key: tuple[Any, ...], points: Points, minimised: bool) -> Iterator[tuple[tuple[Any, ...], Segment]]:
+    """Each under the key with its number from 1. If a lower value is always better, only a falling slope is gated."""
+    turns = [0, *bends(points)]
+    for number in range(1, len(points)):
+        (start, low), (end, high), turn = points[number - 1], points[number], turns[number - 1]
+        gated = bool(turn < 0 if minimised else turn != 0)
+        yield (*key, number), Segment(end, end - start, (high - low) / (end - start), gated)
 
 
 def rise(points: Points) -> bool:

@@ -162,7 +162,7 @@ class Flow(Part):
             yield Fault(shares, "reverse_maximum needs a nominal_capacity that is finite, or must be inf")
         else:
             yield Fault(np.isinf(self.reverse_maximum), "reverse_maximum must be finite beside a nominal_capacity")
-        names = list(filter(self.is_given, ("ramp_frequency", "cost_curve", "quadratic_costs")))
+        names = list(filter(self.is_given, ("ramp_frequency", "cost_curve")))
         names += ["a cash flow with an exponent"] * any(entry.exponent != 1 for entry in self.cash_flows)
         if self.commitment:
             names += [f"commitment with {name}" for name in _GRADIENTS if self.is_given(name)]

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from energygraph.graph.curves import Points, rise
 from energygraph.graph.part import Fault, Part
 from energygraph.graph.rounding import ROUNDING, exceeds
 from energygraph.graph.values import Amount, Limit, Number, OptionalDelay, OptionalLimit, Positive, Share
@@ -50,6 +51,8 @@ class Investment(Part):
     :param interest_rate: The interest of that annuity, such as 0.07.
     :param lifetime: Its years, and in a plan the years for which an addition stands. Without it there is no end.
     :param fixed_costs: Cost per unit added and year. The run bears its share.
+    :param cost_curve: Pairs of a size added and its cost for the whole run, from ``(0, 0)`` on. They are joined by
+        straight lines and add to ``ep_costs``. No more than the last size can be added.
     :param minimum: Least to add. With ``nonconvex``, least to add if anything is added.
     :param maximum: Most to add.
     :param maximum_standing: Most capacity in all, with what exists and what earlier periods added.
@@ -73,6 +76,7 @@ class Investment(Part):
     maximum_standing: OptionalLimit | None = None
     module_size: Positive | None = None
     existing_units: Sequence[ExistingUnit] = ()
+    cost_curve: Points = ()
 
     #: A plan sets this on its own copies.
     _inheritance = Inheritance()
@@ -81,6 +85,10 @@ class Investment(Part):
         yield Fault(exceeds(self.minimum, self.maximum), "minimum is above maximum")
         yield Fault(self.nonconvex and self.maximum == math.inf, "nonconvex needs a finite maximum")
         yield Fault(self.offset != 0 and not self.nonconvex, "offset needs nonconvex=True")
+        if points := self.cost_curve:
+            sound = len(points) > 1 and points[0] == (0, 0) and rise(points)
+            yield Fault(not sound, "cost_curve must begin at (0, 0), and its sizes must rise from there")
+            yield Fault(exceeds(self.minimum, points[-1][0]), "cost_curve ends below minimum")
         if self.maximum_standing is not None:
             yield Fault(exceeds(self.existing, self.maximum_standing), "existing is above maximum_standing")
         if self.module_size is not None and not self.nonconvex:

@@ -65,7 +65,9 @@ class InvestmentBudget(TotalLimit):
         return [*(self.flows or ()), *((label,) for label in self.nodes or ())]
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
-        return self._faults_in(system, investing(system), "an Investment")
+        yield from self._faults_in(system, able := investing(system), "an Investment")
+        for key in (key for key in able if system.parts[key].nominal_capacity.cost_curve):
+            yield Fault(key in self.counted(system), f"it cannot count the cost_curve of {system.describe(key)}")
 
 
 def _emitting(system: "Snapshot") -> list["Key"]:

@@ -85,8 +85,9 @@ def add_chain(storages: LinkedStorages) -> tuple[Integers, Integers]:
     section.rows("within_spread", stretches, each_column(surplus) <= each_column(spreads[:, order]), per_step=False)
     sizes, levels = run.slices[0].published("_capacity"), [node.initial_storage_level for node in nodes]
     given = [sizes[key] * level if level else Linear(1) for key, level in zip(storages.keys, levels, strict=True)]
-    start = each_column(first[:, 0]) + each_column(surplus[:, 0]) == one_below_another(given)
-    is_given = [[level is not None] for level in levels]
+    energies = np.array([[node.initial_content or 0] for node in nodes])
+    start = each_column(first[:, 0]) + each_column(surplus[:, 0]) == one_below_another(given) + energies
+    is_given = [[not node._chooses_start()] for node in nodes]
     section.rows("first_content", Listed(storages.keys), start, where=is_given, per_step=False)
     return surplus, spreads
 

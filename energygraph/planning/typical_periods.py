@@ -67,6 +67,7 @@ _REPRESENTATIONS: list[Callable[[Floats], Floats]] = [by_duration_curve, by_mean
 
 def typical_system(system: Snapshot, typical: TypicalPeriods, number: int, run: RunName) -> Snapshot:
     steps, linked = typical.steps(number), typical.linked_in(system)
+    free = {"balanced": False, "initial_storage_level": None, "initial_content": None}
     time = system.time.between(steps[0, 0], steps[0, -1] + 1)
     time.stands_for = (system.time, steps)
     parts: dict[Key, Any] = {}
@@ -74,7 +75,7 @@ def typical_system(system: Snapshot, typical: TypicalPeriods, number: int, run: 
     for representation in _REPRESENTATIONS:
         for key in left:
             part = with_series(system.parts[key], system.time, partial(_cut, steps, len(system.time), representation))
-            parts[key] = changed(part, balanced=False, initial_storage_level=None) if key in linked else part
+            parts[key] = changed(part, **free) if key in linked else part
         short = with_parts(system, parts, time)
         if not (left := [key for key in left if faults_of(short, key)]):
             return short

@@ -1,7 +1,7 @@
 """Piecewise-linear functions of a flow, given by points."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -10,19 +10,9 @@ from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.flows.operating_state import running_capacity
 from energygraph.blocks.members import Members
-from energygraph.graph.curves import Points, bends
+from energygraph.graph.curves import Points, segments_of
 from energygraph.graph.investment import largest
 from energygraph.graph.snapshot import Key
-
-
-class Segment(NamedTuple):
-    """The stretch between two points. ``end`` and ``width`` are shares of capacity."""
-
-    end: float
-    width: float
-    slope: float
-    #: A binary must open it, since the segments before it would not fill first by themselves.
-    gated: bool
 
 
 class PiecewiseCurves:
@@ -40,7 +30,7 @@ class PiecewiseCurves:
         self.flows = flows
         self.first_share, self.first_value = np.array([curve[0] for curve in given.values()]).T[:, :, None]
         #: Keys are the flow's key and a number from 1. ``segments.parents`` are the positions of the flows.
-        self.segments = flows.expand(lambda key, _: _segments(key, given[key], minimised))
+        self.segments = flows.expand(lambda key, _: segments_of(key, given[key], minimised))
 
 
 def add_curve(block: Block, name: str, curves: PiecewiseCurves, *, out_of_reach: Operand = 0.0) -> Linear:
@@ -95,11 +85,3 @@ def add_order(block: Block, name: str, curves: PiecewiseCurves, fill: Quantity) 
     (ahead, has_ahead), (behind, has_behind) = gate(following), gate(following - 1)
     block.rows(f"{name}_full", segments, fill >= (capacity - (1 - ahead) * most) * segments.width, where=has_ahead)
     block.rows(f"{name}_empty", segments, fill <= behind * (most * segments.width), where=has_behind)
-
-
-def _segments(key: Key, points: Points, minimised: bool) -> Iterator[tuple[Key, Segment]]:
-    turns = [0, *bends(points)]
-    for number in range(1, len(points)):
-        (start, low), (end, high), turn = points[number - 1], points[number], turns[number - 1]
-        gated = bool(turn < 0 if minimised else turn != 0)
-        yield (*key, number), Segment(end, end - start, (high - low) / (end - start), gated)

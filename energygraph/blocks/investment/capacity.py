@@ -7,6 +7,7 @@ import numpy as np
 from energygraph.algebra.linear import Linear, between
 from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
+from energygraph.blocks.investment.cost_curves import add_investment_curve
 from energygraph.blocks.members import Members
 from energygraph.graph.investment import (
     Investment,
@@ -35,6 +36,8 @@ def add_capacity(block: Block, members: Members) -> Quantity:
         add_capacity_costs(block, plans, invest)
         add_build_decision(block, plans.having("nonconvex"), invest)
         add_modules(block, plans.having("module_size"), invest)
+        if curved := plans.having("cost_curve"):
+            add_investment_curve(block, curved, invest)
         standing = invest.among(sized) + standing
     if heirs := plans.where(_inherits):
         standing += block.variable("inherited", heirs, per_step=False).among(sized)

@@ -3,6 +3,7 @@
 import math
 import re
 from os import PathLike
+from pathlib import Path
 from typing import Any, Literal
 
 from energygraph.errors import InputError, did_you_mean
@@ -14,6 +15,8 @@ from energygraph.graph.snapshot import Key
 from energygraph.graph.system import EnergySystem
 from energygraph.graph.values import Numeric
 from energygraph.io import plans
+from energygraph.io.pypsa.files import is_pypsa_path
+from energygraph.io.pypsa.network import from_pypsa
 from energygraph.io.systems import schema
 from energygraph.io.systems.rows import Row, Rows
 from energygraph.io.systems.series import SeriesReader
@@ -37,7 +40,8 @@ def load(
 ) -> Any:
     """Read and check an :class:`EnergySystem` or :class:`Plan` from a folder of CSV tables or an ``.xlsx`` workbook.
 
-    The tables may have been saved, or written by hand.
+    The tables may have been saved, or written by hand. A netCDF file or CSV folder of PyPSA goes through
+    :func:`from_pypsa`.
 
     :param dayfirst: Whether 01/02/2030 is 1 February. Needed where no day above 12 shows it.
     :param decimal: The decimal mark of all tables. Needed where no number in a table shows it.
@@ -46,6 +50,10 @@ def load(
     """
     if dayfirst not in (None, True, False):
         raise InputError(f"dayfirst must be True or False, not {dayfirst!r}")
+    if isinstance(path, str | PathLike) and is_pypsa_path(Path(path)):
+        if (dayfirst, decimal, encoding) != (None, None, None):
+            raise InputError(f"{path}: PyPSA reads its own files, so dayfirst, decimal and encoding cannot be given")
+        return from_pypsa(path)
     with open_table_set(path, decimal=decimal, encoding=encoding) as table_set:
         if plans.holds_plan(table_set):
             return plans.read_plan(table_set, lambda tables: _Loader(tables, dayfirst).system())

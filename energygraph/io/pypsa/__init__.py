@@ -1,0 +1,1 @@
+"""Converts networks of PyPSA."""

@@ -1,0 +1,33 @@
+"""PyPSA itself is the reference."""
+
+import pytest
+from pytest import approx
+
+import energygraph as eg
+from tests.io.pypsa.both import solve, their_optimum
+from tests.io.pypsa.random_networks import RandomNetwork
+
+
+def outcome(seed):
+    original = RandomNetwork(seed).n
+    try:
+        converted = eg.from_pypsa(original)
+    except eg.InputError:
+        return "refused"
+    if (expected := their_optimum(original)) is None:
+        with pytest.raises((eg.InfeasibleError, eg.UnboundedError)):
+            solve(converted)
+        return "no optimum"
+    assert solve(converted).objective == approx(expected, rel=1e-6, abs=1e-5), f"seed {seed}"
+    return "same"
+
+
+@pytest.mark.parametrize("seed", [0, 3, 4, 6, 8, 10, 12, 14, 15])
+def test_random_network_has_pypsas_optimum(seed):
+    assert outcome(seed) == "same"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("first", range(100, 400, 50))
+def test_many_random_networks_convert_and_none_differs(first):
+    assert [outcome(seed) for seed in range(first, first + 50)].count("same") >= 30
