@@ -2,12 +2,12 @@
 
     python -m tests.benchmarks.rules [SYSTEM ...]
 
-Times are CPU seconds of building and solving. ``site_year`` needs the shared folder.
+Times are CPU seconds of building and solving, with child processes. ``site_year`` needs the shared folder.
 """
 
 import importlib
+import os
 import sys
-import time
 
 import energygraph as eg
 from tests.benchmarks.frameworks import system_of
@@ -31,7 +31,7 @@ def market_year():
 def solved(system, *rules):
     system = system.copy()
     system.add(rules)
-    return timed(lambda: eg.Model(system).solve(), time.process_time)
+    return timed(lambda: eg.Model(system).solve(), lambda: sum(os.times()[:4]))
 
 
 def main():

@@ -170,8 +170,11 @@ def _run(solver: Any, model: Any, settings: Settings, not_linear: str | None) ->
         raise InfeasibleError from None
     except Exception as error:
         hint = f"\n{not_linear} is not linear; {NEEDS_SCIP}" if not_linear and not is_scip else ""
-        raise SolverError(f"{settings.solver} failed: {error}{hint}") from error
+        given = f" with the options {dict(settings.options)}" if settings.options else ""
+        raise SolverError(f"{settings.solver} failed{given}: {error}{hint}") from error
     for name in _UNKNOWN_OPTION.findall(getattr(solver, "_log", None) or ""):
+        if name not in options:  # it took an option for a command, and stumbled over its value
+            raise InputError(f"{settings.solver} cannot read {name!r} in the options {options}")
         raise InputError(f"{settings.solver} has no option {name!r}")
     if is_scip and getattr(getattr(solver, "_solver_model", None), "getStatus", str)() == "userinterrupt":
         raise KeyboardInterrupt  # SCIP takes the signal itself
