@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from energygraph.algebra.families import Entries
-from energygraph.algebra.linear import Floats, Mask
+from energygraph.algebra.linear import Floats, Linear, Mask
 from energygraph.algebra.program import Program
 from energygraph.errors import InputError, UnknownLabelError, did_you_mean
 from energygraph.explanation.marginal_change import marginal_change
@@ -18,7 +18,6 @@ from energygraph.explanation.window import SolvedWindow
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.results.price_explanation import PriceExplanation
 from energygraph.results.record import Record
-from energygraph.results.solution_tables import cost_tables
 from energygraph.results.totals import CONNECTIONS
 
 #: Rows that have a price of their own, at which the explanation ends.
@@ -34,11 +33,11 @@ def explain_price(record: Record, system: Snapshot, bus: str, step: int) -> Pric
     if bus not in priced:
         raise UnknownLabelError(f"the results have no price of {bus!r}{did_you_mean(bus, priced)}")
     window = SolvedWindow(record, system, step)
-    program, problem = window.program, window.program.problem
+    program, problem = window.program, window.problem
     row = _row_of(program, bus, step - window.outcome.start)
     if row is None or np.isnan(window.duals[row]):
         raise InputError(f"{bus!r} has no price at {record.time.stamp(step)}")
-    duals, ends = np.nan_to_num(window.duals), _rows_of_tables(program, *_PRICED_LIMITS)
+    duals, ends = np.nan_to_num(window.duals), _rows_of_tables(window, *_PRICED_LIMITS)
     is_relaxed = window.outcome.pricing == "relaxed"
     movable = ~np.isnan(window.reduced_costs) & (is_relaxed | ~problem.integer)
     reduced, kept = np.nan_to_num(window.reduced_costs), ~np.isnan(window.duals) & ~ends
@@ -59,7 +58,7 @@ def explain_price(record: Record, system: Snapshot, bus: str, step: int) -> Pric
         amounts.iloc[0] += price - amounts.sum()  # rounding
     notes = [_NO_CHANGE] if not found else [_RELAXED] if is_relaxed else [] if found[1] else [_ONE_OF_SEVERAL]
     path = account.path(bus)
-    limits = account.limits(duals, kept & ~_rows_of_tables(program, "prices"), ends, bus)
+    limits = account.limits(duals, kept & ~_rows_of_tables(window, "prices"), ends, bus)
     return PriceExplanation(
         bus, record.time.starts[step], float(price), account.marginal(path), amounts, path, limits, notes
     )
@@ -70,17 +69,16 @@ class _Account:
 
     def __init__(self, record: Record, window: SolvedWindow, change: Floats, step: int) -> None:
         self._record, self._window, self._program = record, window, window.program
-        self._change, self._step, self._problem = change, step, window.program.problem
+        self._change, self._step, self._problem = change, step, window.problem
 
     def parts(self, limit_duals: Floats, unseen_costs: Floats) -> dict[tuple[str, str], float]:
         """``unseen_costs`` are what the solve's reduced costs had beyond those of the window as it was built again."""
         program, parts = self._program, defaultdict[tuple[str, str], float](float)
-        # A change may be tiny beside the constants in the costs, so it is evaluated at a size like that of the plan.
-        size = max(np.nanmax(abs(self._window.values)), 1.0) / (abs(self._change).max() or 1.0)
-        before = cost_tables(program, np.zeros_like(self._change))
-        for name, table in cost_tables(program, self._change * size).items():
-            for key, amount in zip(table.keys, (table.values - before[name].values).sum(axis=1), strict=True):
-                parts[key[:2]] += amount / size
+        for family in program.costs:
+            # Without its constants, and as the solver saw it.
+            amounts = Linear(family.value.size, family.value.terms).evaluate(self._change, family.width).sum(axis=1)
+            for member in np.flatnonzero(amounts):
+                parts[family.keys[member][:2]] += amounts[member]
         for family, key, _, amount in _entries(
             program.row_family, -limit_duals * (self._problem.matrix @ self._change)
         ):
@@ -172,8 +170,8 @@ def _row_of(program: Program, bus: str, position: int) -> int | None:
     return None
 
 
-def _rows_of_tables(program: Program, *tables: str) -> Mask:
-    found = np.zeros(len(program.problem.row_lower), bool)
+def _rows_of_tables(window: SolvedWindow, *tables: str) -> Mask:
+    program, found = window.program, np.zeros(len(window.duals), bool)
     for family in (program.rows[name] for table in tables for name in program.published_to(table)):
         found[family.start : family.start + family.count] = True
     return found

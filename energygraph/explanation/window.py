@@ -3,13 +3,17 @@
 from collections.abc import Iterable
 
 import numpy as np
+from scipy import sparse
 
 from energygraph.algebra.families import Entries
 from energygraph.algebra.linear import Floats
+from energygraph.algebra.problem import Polynomial
 from energygraph.algebra.window import History, Table, Window
 from energygraph.graph.snapshot import Snapshot
 from energygraph.results.record import DUAL, Record
 from energygraph.walker import Walker
+
+_SLOPE_ERROR = 0.02
 
 
 class SolvedWindow:
@@ -27,7 +31,33 @@ class SolvedWindow:
         rows, columns = program.problem.matrix.shape
         self.values = self._vector(program.variables.values(), "", columns)
         self.reduced_costs = self._vector(program.variables.values(), DUAL, columns)
-        self.duals = self._vector(program.rows.values(), DUAL, rows)
+        # Rows about the end of a window stood at the end of its overlap, so their duals are not those of this one.
+        is_cut = stop < len(system.time)
+        limits = program.published_to("shadow_prices")
+        known = [own for own in program.rows.values() if own.per_step or not is_cut or own.name in limits]
+        self.duals = self._vector(known, DUAL, rows)
+        self.problem = program.problem
+        for polynomial in program.problem.polynomials:
+            self._add_tangents(polynomial)
+
+    def _add_tangents(self, polynomial: Polynomial) -> None:
+        """Results hold no duals of non-linear rows: each has stayed in the reduced costs of the row's columns."""
+        values, reduced, result = np.nan_to_num(self.values), self.reduced_costs, polynomial.result
+        rows, shape = np.arange(len(result)), (len(result), len(values))
+        slopes = sparse.csr_array(shape)
+        for factor, powers in polynomial.monomials:
+            for at, (columns, power) in enumerate(powers):
+                rest = [values[own].clip(0) ** exponent for own, exponent in powers[:at] + powers[at + 1 :]]
+                with np.errstate(divide="ignore"):
+                    slope = factor * power * values[columns].clip(0) ** (power - 1) * np.prod(rest, axis=0)
+                slopes += sparse.csr_array((np.nan_to_num(slope, posinf=0, neginf=0), (rows, columns)), shape)
+        tangents = sparse.csr_array((np.ones(len(rows)), (rows, result)), shape) - slopes
+        duals, before = np.nan_to_num(reduced[result]), abs(reduced)
+        reduced -= tangents.T @ duals
+        # A piecewise linear curve has nearly this slope.
+        reduced[abs(reduced) < _SLOPE_ERROR * before] = 0.0
+        self.problem = self.problem.with_rows(tangents, tangents @ values, tangents @ values)
+        self.duals = np.append(self.duals, duals)
 
     def _vector(self, families: Iterable[Entries], prefix: str, length: int) -> Floats:
         vector = np.full(length, np.nan)

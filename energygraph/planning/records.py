@@ -18,6 +18,7 @@ from energygraph.planning.outline import RunName
 from energygraph.planning.program import PlanProgram
 from energygraph.planning.results import PlanResults, RunCosts
 from energygraph.planning.slices import VINTAGE_COSTS, PlanRun, Slice
+from energygraph.planning.typical_periods import represented
 from energygraph.results.record import DUAL, LUMP_COSTS, STEP_COSTS, WEIGHTS, Outcome, Record
 from energygraph.results.results import Results, record_of
 from energygraph.results.solution_tables import CUSTOM, cost_tables
@@ -64,7 +65,9 @@ class _Reader:
 
     def record(self, run: PlanRun) -> Record:
         solution, linked = self._solution, self._plan.linked.get(run.name)
-        record = Record.empty(run.system, is_rolling=False)
+        short = [part.system for part in run.slices]
+        system = represented(run.system, run.typical, short) if run.typical else run.system
+        record = Record.empty(system, is_rolling=False)
         record.published = dict(run.slices[0].program.published)
         values = linked.with_mean_surplus(solution.values) if linked else solution.values
         by_slice = [_values(part, values[part.placed.columns]) for part in run.slices]

@@ -82,6 +82,20 @@ def typical_system(system: Snapshot, typical: TypicalPeriods, number: int, run: 
     raise InputError(faults_of(short, left[0])[0] + run.where(f"typical period {number}"))
 
 
+def represented(system: Snapshot, typical: TypicalPeriods, short: list[Snapshot]) -> Snapshot:
+    """The system on its real time axis, with the series of the ``short`` ones that stand for it."""
+    stand_ins = [series_of(own) for own in short]
+
+    def stand_in(key: Key, field: str, real: Floats) -> Floats:
+        if any((key, field) not in series for series in stand_ins):
+            return real
+        return np.append(typical.on_real_axis([series[key, field] for series in stand_ins]), real[len(system.time) :])
+
+    return with_parts(
+        system, {key: with_series(part, system.time, partial(stand_in, key)) for key, part in system.parts.items()}
+    )
+
+
 def refuse_what_outlasts_a_period(system: Snapshot, typical: TypicalPeriods) -> None:
     linked = typical.linked_in(system)
     for key, part in system.parts.items():
@@ -96,10 +110,10 @@ def refuse_what_outlasts_a_period(system: Snapshot, typical: TypicalPeriods) -> 
 
 
 def series_errors(system: Snapshot, typical: TypicalPeriods, run: RunName) -> pd.DataFrame:
-    short = [series_of(typical_system(system, typical, number, run)) for number in range(len(typical.medoids))]
-    errors = {}
+    short = [typical_system(system, typical, number, run) for number in range(len(typical.medoids))]
+    stand_ins, errors = series_of(represented(system, typical, short)), {}
     for (key, field), real in series_of(system).items():
-        stand_in = typical.on_real_axis([series[key, field] for series in short])
+        stand_in = stand_ins[key, field]
         finite = np.isfinite(real) & np.isfinite(stand_in)
         real, stand_in = real[finite], stand_in[finite]
         if finite.any() and (span := np.ptp(real)):

@@ -89,6 +89,44 @@ def test_rolling_run_names_what_lies_beyond_the_window():
     assert why.parts.to_dict() == pytest.approx({("battery", "value beyond the window"): 72})
 
 
+def test_end_of_the_overlap_does_not_hide_the_marginal_unit():
+    """The battery must be as full again after the third hour, in which coal is dearest, and sets the first price."""
+    ends = {"inputs": {"el": eg.Flow(nominal_capacity=1)}, "outputs": {"el": eg.Flow()}}
+    store = eg.GenericStorage("battery", nominal_capacity=100, initial_storage_level=0.5, **ends)
+    system = system_of(source("coal", [90, 30, 20]), store, demand=[1, 10, 10])
+    why = eg.RollingHorizon(system, window=1, overlap=1).solve().explain_price("el", 0)
+    assert why.parts.to_dict() == pytest.approx({("battery", "value beyond the window"): 30})
+
+
+@pytest.mark.parametrize("freq", ["h", "30min"])
+def test_quadratic_costs(freq):
+    why = explained(
+        system_of(source("coal", 10, quadratic_costs=0.5, nominal_capacity=99), demand=[4, 20], freq=freq), 1
+    )
+    assert why.marginal == ["coal"]
+    assert why.parts.to_dict() == pytest.approx({("coal", "quadratic"): 20, ("coal", "variable"): 10}, rel=1e-5)
+
+
+def test_peak_charge_is_paid_by_the_peak_alone():
+    charge = eg.PeakCharge("tariff", flows=[("grid", "el")], price=100, per="run")
+    results = eg.Model(system_of(source("grid", 10), charge, demand=[5, 9, 7])).solve()
+    assert results.explain_price("el", 0).parts.to_dict() == pytest.approx({("grid", "variable"): 10})
+    assert results.explain_price("el", 1).parts.to_dict() == pytest.approx(
+        {("tariff", "peak"): 100, ("grid", "variable"): 10}
+    )
+
+
+def test_typical_periods_are_explained_by_their_own_series():
+    system = system_of(source("coal", [10, 40, 20, 60]), demand=[1, 1, 1, 1], freq="12h")
+    why = eg.Model(system.typical_periods(1, "1D")).solve().explain_price("el", 3)
+    assert why.parts.to_dict() == pytest.approx({("coal", "variable"): 50})
+
+
+def test_price_of_zero_has_no_parts():
+    why = explained(system_of(source("wind", 0), demand=[1, 2]), 0)
+    assert (why.marginal, len(why.parts)) == (["wind"], 0)
+
+
 def test_constraint_of_the_user():
     model = eg.Model(system_of(source("a", 10), source("b", 30), demand=[10, 10]))
     model.half = pyo.Constraint(expr=model.flows.flow["a", "el", 0] <= model.flows.flow["b", "el", 0])
