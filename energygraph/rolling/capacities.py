@@ -41,7 +41,7 @@ def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
     fixed.remove(*(item for item in fixed if _binds_investments(item)))
     for storage in (item for item in fixed if isinstance(item, GenericStorage)):
         vars(storage).update(dict.fromkeys(INVEST_RELATIONS))
-        if storage.initial_storage_level is None and storage.label in results.storage_content:
+        if storage._chooses_start() and storage.label in results.storage_content:
             checked, size = snapshot.nodes[storage.label], float(storage.nominal_capacity)  # type: ignore[arg-type]
             level = results.storage_content[storage.label].iloc[0] / size if size else 0.0
             lowest, highest = (np.ravel(bound)[0] for bound in (checked.min_storage_level, checked.max_storage_level))

@@ -113,6 +113,11 @@ def test_what_cannot_roll_is_refused_with_advice(node, advice):
         eg.RollingHorizon(market(2, node), window=1)
 
 
+def test_fixing_capacities_keeps_an_initial_content():
+    system = market(2, plant("a", eg.Investment(ep_costs=1)), store(9, initial_content=4, balanced=False), demand=3)
+    assert roll(eg.fix_capacities(system, solve(system)), 2).storage_content["store"].tolist() == approx([4, 2, 0])
+
+
 def test_a_failed_window_is_named_and_leaves_the_earlier_ones():
     with pytest.raises(
         eg.InfeasibleError, match=r"(?s)window 3 of 3 \(2030-01-01 04:00.*30 short at 2030-01-01 05:00"
