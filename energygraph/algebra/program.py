@@ -149,6 +149,10 @@ class Program:
         self.problem = Problem(cost=cost, matrix=matrix, offset=offset, polynomials=polynomials, **vectors)
         self._refuse_unusable_numbers()
 
+    def lower_bounds(self, name: str) -> Floats:
+        """Those of a variable, by member and step, before the program is finished."""
+        return self._pieces["lower"][list(self.variables).index(name)]
+
     def published_to(self, table: str) -> list[str]:
         return [name for name, own in self.published.items() if own == table]
 

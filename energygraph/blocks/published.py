@@ -25,7 +25,9 @@ RESULT_TABLES = {
     **dict.fromkeys(("_baseline", "_increase", "_decrease", "_shed", "_owed", "_shifting_loss"), ResultTable()),
     **dict.fromkeys(("_segment_fill", "_segment_spare"), ResultTable()),
     **dict.fromkeys(("_bid_up", "_bid_down", "_margin_up", "_margin_down", "_on_without_minimum"), ResultTable()),
-    **dict.fromkeys(("_rule_value", "_rule_base", "_rule_missed", "_rule_reached"), ResultTable(per_step=False)),
+    **dict.fromkeys(
+        ("_rule_value", "_rule_base", "_rule_missed", "_rule_reached", "_peak"), ResultTable(per_step=False)
+    ),
     **dict.fromkeys(("_metered_power", "_metered_base", "_metered_peak", "_step_rule_missed"), ResultTable()),
     "_rule_amount": ResultTable(),
     "_step_rule_prices": ResultTable(of_rows=True),

@@ -14,9 +14,12 @@ from energygraph.graph.commitment import Commitment
 from energygraph.graph.field_checks import rules_of
 from energygraph.graph.flow import Flow, MadeFlow, outage_of
 from energygraph.graph.formulations import IER
+from energygraph.graph.maintenance import Maintenance
 from energygraph.graph.nodes import Node
 from energygraph.graph.part import Item, Part
+from energygraph.graph.peak_charge import PeakCharge
 from energygraph.graph.snapshot import Snapshot
+from energygraph.graph.step_ramps import StepRamps
 from energygraph.graph.storage import GenericStorage
 from energygraph.graph.time import TimeAxis
 from energygraph.graph.values import Numeric
@@ -125,6 +128,17 @@ def _held_throughout(coarse: CoarseCopy, part: Part, name: str) -> dict[str, Any
     return {name: np.minimum.reduceat(switch, coarse.cuts[:-1])} if np.ndim(switch) else {}
 
 
+def _peak_charge(coarse: CoarseCopy, charge: PeakCharge) -> dict[str, Any]:
+    """A long step counts if any of it does."""
+    return {"marked": np.maximum.reduceat(charge.marked, coarse.cuts[:-1])} if np.ndim(charge.marked) else {}
+
+
+def _step_ramps(coarse: CoarseCopy, ramps: StepRamps) -> dict[str, Any]:
+    """They are per step, so those of the joined steps add up."""
+    limits = {name: np.broadcast_to(getattr(ramps, name), len(coarse.system.time)) for name in ("up", "down")}
+    return {name: np.add.reduceat(limit, coarse.cuts[:-1]) for name, limit in limits.items()}
+
+
 def _cycles(coarse: CoarseCopy, formulation: IER) -> dict[str, Any]:
     for step in np.setdiff1d(formulation.cycle_starts, coarse.cuts)[:1]:
         stamp = coarse.system.time.stamp(int(step))
@@ -137,5 +151,8 @@ _ADJUSTMENTS: dict[type, Callable[[CoarseCopy, Any], dict[str, Any]]] = {
     Flow: _flow,
     GenericStorage: _storage,
     Commitment: lambda coarse, commitment: _held_throughout(coarse, commitment, "must_run"),
+    Maintenance: lambda coarse, maintenance: _held_throughout(coarse, maintenance, "allowed"),
+    StepRamps: _step_ramps,
+    PeakCharge: _peak_charge,
     IER: _cycles,
 }

@@ -1,6 +1,5 @@
 """The rest of a run in long steps as one linear program."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,8 @@ import numpy as np
 from energygraph.algebra.families import Entries
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import TIMELESS, Problem
-from energygraph.algebra.totals import Total, row_numbers
+from energygraph.algebra.program import Program
+from energygraph.algebra.totals import row_numbers
 from energygraph.algebra.window import Window
 from energygraph.errors import InfeasibleError, InputError
 from energygraph.graph.coarse_copy import CoarseCopy
@@ -23,6 +23,8 @@ from energygraph.walker import Walker
 
 #: What is never worth anything gets this share of the costs as its worth, so that it still follows the plan in a tie.
 _TOKEN_WORTH = 1e-3
+#: The share by which a peak may pass the planned one before the plan is out of date.
+_PEAK_DRIFT = 0.01
 
 
 class CoarseProblem:
@@ -31,10 +33,9 @@ class CoarseProblem:
     A *stock* is a variable that an equation carries on from step to step, such as the content of a storage.
     """
 
-    def __init__(
-        self, system: Snapshot, cuts: Integers, window: Window, totals: Sequence[Total], settings: Settings
-    ) -> None:
-        copy = CoarseCopy(system, cuts)
+    def __init__(self, system: Snapshot, cuts: Integers, present: Program, settings: Settings) -> None:
+        """``present`` is the window's program so far, which tells what earlier windows left."""
+        copy, window = CoarseCopy(system, cuts), present.time
         self.is_exact = len(copy.time) == len(system.time)
         self._window, self._cuts, self._first = window, cuts, int(cuts.searchsorted(window.start))
         try:
@@ -47,12 +48,13 @@ class CoarseProblem:
         self._problem, families = self._program.problem.relaxed(), self._program.rows.values()
         self._row_steps = self._problem.row_steps()
         self._has_step = np.repeat([rows.per_step for rows in families], [rows.count for rows in families]) > 0
-        rest = self._rest(totals) if self._first else self._problem
+        rest = self._rest(present) if self._first else self._problem
         solution = Solver(settings).solve(*restated(self._program, None, rest, auxiliary=True))
         self._values, self.cost = solution.values, rest.objective(solution.values)
         self._duals = np.zeros(len(self._row_steps)) if solution.duals is None else solution.duals
         self._turnover = abs(self._problem.cost * self._values)[self._problem.step >= self._first].sum()
         self.stocks = {family.name: course for family in self._stocks() if (course := self._stock(family)).keys}
+        self.peaks = {name: self._peak(self._program.variables[name]) for name in self._program.published_to("_peak")}
         self._totals: dict[str, Course] = {}
 
     @property
@@ -70,7 +72,7 @@ class CoarseProblem:
         course = self._totals.get(name)
         return course.of(keys) if course and set(keys).issubset(course.keys) else None
 
-    def _rest(self, totals: Sequence[Total]) -> Problem:
+    def _rest(self, present: Program) -> Problem:
         """The steps before the window hold what was last kept in them, and each total has what is left of it."""
         problem, history, first = self._problem, self._window.history, self._first
         kept, unshifted = np.zeros(len(problem.cost)), [] if self.is_exact else self._program.published_to("_owed")
@@ -86,13 +88,16 @@ class CoarseProblem:
         over = np.where(self._has_step, self._row_steps < first, abs(problem.matrix) @ past > 0)
         row_lower, row_upper = np.where(over, -np.inf, problem.row_lower), np.where(over, np.inf, problem.row_upper)
         done = problem.matrix @ kept
-        for total in totals:
+        for total in present.totals:
             if coarse := self._program.rows.get(total.rows.name):
                 numbers = dict(zip(coarse.keys, row_numbers(coarse), strict=True))
                 for key, least, most in zip(total.rows.keys, total.least, total.most, strict=True):
                     if (row := numbers.get(key, -1)) >= 0:
                         row_lower[row], row_upper[row] = least + done[row], most + done[row]
         lower, upper = np.where(past, kept, problem.lower), np.where(past, kept, problem.upper)
+        for name in present.published_to("_peak"):
+            family, reached = self._program.variables[name], present.lower_bounds(name)[:, 0]
+            family.read(lower)[list(map(family.keys.index, present.variables[name].keys)), 0] = reached
         return replace(problem, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
 
     def _stocks(self) -> list[Entries]:
@@ -138,6 +143,21 @@ class CoarseProblem:
         values = np.broadcast_to(-(self._duals[rows] * (rows >= 0))[:, None], levels.shape)
         bounds = np.column_stack([problem.row_lower[rows], problem.row_upper[rows]])
         return self._course(family.keys, levels, values, to_come(np.minimum(*ends)), to_come(np.maximum(*ends)), bounds)
+
+    def _peak(self, family: Entries) -> Course:
+        """Its level at a boundary is the highest power after it, and its value is its price."""
+        problem, columns = self._problem, slice(family.start, family.start + family.count)
+        entries, peaks = problem.matrix[:, columns].tocoo(), self._values[columns]
+        activity = problem.matrix @ self._values
+        spare = np.minimum(activity - problem.row_lower, problem.row_upper - activity)[entries.row]
+        powers = np.zeros((family.count, len(self._cuts)))
+        steps = self._row_steps[entries.row].clip(0)
+        np.maximum.at(powers, (entries.col, steps), peaks[entries.col] - spare / abs(entries.data))
+        levels = np.maximum.accumulate(powers[:, ::-1], axis=1)[:, ::-1]
+        price = problem.cost[columns]
+        values, planned = (np.broadcast_to(own[:, None], levels.shape) for own in (price, peaks))
+        move = _PEAK_DRIFT * np.where(peaks > 0, peaks, np.inf)
+        return Course(family.keys, self._program.time.run.elapsed, levels, values, levels, planned, move, price)
 
     def _course(
         self, keys: list[Key], levels: Floats, values: Floats, least: Floats, most: Floats, bounds: Floats

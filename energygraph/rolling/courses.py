@@ -12,11 +12,11 @@ class Course(NamedTuple):
     keys: list[Key]
     #: Hours from the start of the run to each boundary.
     elapsed: Floats
-    #: A stock's level, or what is still to come of a total.
+    #: A stock's level, what is still to come of a total, or the highest power still to come of a peak.
     levels: Floats
     #: The money that one more unit of the stock, or of the total's allowance, saves from then on.
     values: Floats
-    #: The least and the most that can still come of a total.
+    #: The least and the most that can still come of a total. Of a peak, ``most`` is the whole period's.
     least: Floats
     most: Floats
     #: By member alone: how far the level typically moves in a window, and the typical size of the value.
@@ -34,6 +34,10 @@ class Course(NamedTuple):
         """The levels and values so many hours into the run."""
         step, share = self._locate(hours)
         return self.levels[:, step : step + 2] @ [1 - share, share], self.values[:, step]
+
+    def level_in_step_at(self, hours: float) -> Floats:
+        """At the start of the coarse step that goes on after so many hours."""
+        return self.levels[:, self._locate(hours)[0]]
 
     def range_at(self, hours: float) -> tuple[Floats, Floats]:
         """It errs on the wide side within a coarse step."""

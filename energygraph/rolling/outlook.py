@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -10,10 +10,9 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.program import Program
-from energygraph.algebra.totals import Total
 from energygraph.algebra.window import Table, Window
 from energygraph.blocks.block import Block
-from energygraph.blocks.storage.outlook_targets import add_outlook_targets
+from energygraph.blocks.storage.outlook_targets import add_foreseen_peaks, add_outlook_targets
 from energygraph.errors import InfeasibleError, SolverError, UnboundedError
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.graph.storage import GenericStorage
@@ -21,7 +20,7 @@ from energygraph.rolling.coarse_problem import CoarseProblem
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.forecast import Forecast, applied, read_forecasts
 from energygraph.rolling.outlook_steps import segments
-from energygraph.rolling.targets import drift, targets_of
+from energygraph.rolling.targets import drift, peaks_of, targets_of
 from energygraph.solvers.settings import Settings
 
 NO_PLAN = (InfeasibleError, UnboundedError, SolverError)
@@ -55,20 +54,20 @@ class Outlook:
 
     def begin(self, first: Window, exact: bool) -> None:
         """Plan the whole run; if ``exact``, in the system's own steps."""
-        forecasts, finest = self._forecasts(first), self._finest()
+        empty, forecasts, finest = Program(first), self._forecasts(first), self._finest()
         self._expect(forecasts)
         needed: float | None = finest
         if not exact:
             try:
-                self.plan = self._solved(first, forecasts, ())
+                self.plan = self._solved(empty, forecasts)
                 # The errors of a forecast outweigh those of a mean, and the time is better spent on renewals.
-                needed = None if self.plan.is_exact or forecasts else self._parts_needed(first, finest)
+                needed = None if self.plan.is_exact or forecasts else self._parts_needed(empty, finest)
             except NO_PLAN:  # a mean can make a rule impossible to meet, such as a gradient limit
                 if not self.can_be_exact:
                     raise
         if needed is not None:
             self._parts = needed
-            self.plan = self._solved(first, forecasts, ())
+            self.plan = self._solved(empty, forecasts)
         self.system = _with_starts(self.system, self.plan.initial_contents())
 
     @property
@@ -84,15 +83,19 @@ class Outlook:
             self._start, self._credit = time.start, self._credit + len(time)
             self._renew(program)
         targets, amount = targets_of(self.plan, program, self._unsteered)
+        (peaks, peak), block = peaks_of(self.plan, program), Block("steering", program, self.system)
         if targets.keys:
-            add_outlook_targets(Block("steering", program, self.system), targets, amount)
-            figures = {"outlook.value": targets.value, "outlook.target": targets.shown}
-            self.tables = {name: Table(targets.keys, own[:, None], per_step=False) for name, own in figures.items()}
+            add_outlook_targets(block, targets, amount)
+        if peaks.keys:
+            add_foreseen_peaks(block, peaks, peak)
+        if keys := targets.keys + peaks.keys:
+            figures = {"outlook.value": (targets.value, peaks.value), "outlook.target": (targets.shown, peaks.shown)}
+            self.tables = {name: Table(keys, np.hstack(own)[:, None], per_step=False) for name, own in figures.items()}
 
-    def _parts_needed(self, first: Window, finest: float) -> float | None:
+    def _parts_needed(self, first: Program, finest: float) -> float | None:
         """None if the plan has enough. What a mean hides of the costs falls about in proportion to their length."""
         try:
-            rough = CoarseProblem(self.system, self._cuts, first, (), self._settings).cost
+            rough = CoarseProblem(self.system, self._cuts, first, self._settings).cost
         except NO_PLAN:
             rough = math.inf
         hidden, allowed = abs(self.plan.cost - rough) / (_PARTS - 1), _HIDDEN * abs(self.plan.cost)
@@ -117,7 +120,7 @@ class Outlook:
             self._credit -= int(left) + _OVERHEAD
             self._expect(forecasts)
             with suppress(*NO_PLAN):  # the earlier plan then pulls the run back
-                self.plan = self._solved(time, forecasts, program.totals)
+                self.plan = self._solved(program, forecasts)
 
     def _expect(self, forecasts: list[Forecast]) -> None:
         self._expected = {(*item.key, item.field): item.values.copy() for item in forecasts}
@@ -135,14 +138,15 @@ class Outlook:
             error.add_note("an outlook asks the forecast for the whole rest of the run, as one long window")
             raise
 
-    def _solved(self, time: Window, forecasts: list[Forecast], totals: Sequence[Total]) -> CoarseProblem:
+    def _solved(self, present: Program, forecasts: list[Forecast]) -> CoarseProblem:
+        time = present.time
         cuts = np.union1d([time.start], self._cuts[self._cuts > time.start])
         with applied(self.system, _rest_from(time), forecasts):
             if self._parts * (len(self._cuts) - 1) >= len(time.run):
                 cuts = np.arange(len(time.run) + 1)
             else:
                 cuts = np.union1d(self._cuts, segments(self.system, cuts, round(self._parts * (len(cuts) - 1))))
-            return CoarseProblem(self.system, cuts, time, totals, self._settings)
+            return CoarseProblem(self.system, cuts, present, self._settings)
 
 
 def _rest_from(time: Window) -> Window:

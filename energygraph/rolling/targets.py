@@ -27,6 +27,22 @@ def targets_of(plan: CoarseProblem, program: Program, unsteered: set[Key]) -> tu
     for total, chosen, own in _totals(plan, program):
         assert total.taken is not None
         parts.append((_of_total(total, chosen, own, end), -total.taken.take(chosen)))
+    return _joined(parts)
+
+
+def peaks_of(plan: CoarseProblem, program: Program) -> tuple[Targets, Linear]:
+    """The highest power that the plan has after the window, in each period that the window touches."""
+    end, parts = program.time.run.elapsed[program.time.stop], []
+    for name in program.published_to("_peak"):
+        course = plan.peaks[name].of(program.variables[name].keys)
+        later, zero = course.level_in_step_at(end), np.zeros(len(course.keys))
+        keys = [(name, *key) for key in course.keys]
+        targets = Targets(keys, course.worth, zero, later, course.move, course.worth, zero, zero + np.inf, later)
+        parts.append((targets, program.quantities[name]))
+    return _joined(parts)
+
+
+def _joined(parts: list[tuple[Targets, Linear]]) -> tuple[Targets, Linear]:
     keys = [key for targets, _ in parts for key in targets.keys]
     amount, first = Linear(len(keys)), 0
     for _, part in parts:
@@ -46,6 +62,9 @@ def drift(plan: CoarseProblem, program: Program, unsteered: set[Key]) -> float:
         if own is not None:
             lowest, highest = _range(total.least[chosen], total.most[chosen], *own.at(now))
             found.append(np.max(np.maximum(lowest, -highest) / own.move))
+    for name in program.published_to("_peak"):
+        course = plan.peaks[name].of(program.variables[name].keys)
+        found.append(np.max((program.lower_bounds(name)[:, 0] - course.most[:, 0]) / course.move))
     return max(found)
 
 

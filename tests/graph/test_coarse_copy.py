@@ -4,6 +4,8 @@ import pytest
 from pytest import approx
 
 import energygraph as eg
+from energygraph.graph.maintenance import Maintenance
+from energygraph.graph.step_ramps import StepRamps
 from tests.building import market, plant, quietly, solve, store
 from tests.random_systems import random_system
 
@@ -42,6 +44,20 @@ def test_an_outage_takes_away_its_own_hours_only():
     coarse = market(6, unit, plant("backup", cost=1), demand=10).coarsened(2)
     assert coarse["unit", "el"].commitment.must_run.tolist() == [0, 1, 0]
     assert solve(coarse).objective == approx(60 - 30)
+
+
+def test_a_long_step_is_metered_if_any_of_it_is_and_open_for_maintenance_if_all_of_it_is():
+    unit = plant("unit", 10, maintenance=Maintenance(duration=2, allowed=[1, 0, 1, 1, 0, 0]))
+    charge = eg.PeakCharge("charge", flows="unit", per="run", price=1, marked=[1, 0, 1, 1, 0, 0])
+    coarse = market(6, unit, charge, demand=0).coarsened(2)
+    assert coarse["charge"].marked.tolist() == [1, 1, 0]
+    assert coarse["unit", "el"].maintenance.allowed.tolist() == [0, 1, 0]
+
+
+def test_ramps_per_step_add_up():
+    unit = plant("unit", 10, step_ramps=StepRamps(up=0.1, initial_power=0))
+    coarse = market(5, unit, plant("backup", cost=1), demand=10).coarsened(2)
+    assert solve(coarse).flows["unit", "el"].tolist() == approx([2, 4, 5])
 
 
 def test_series_in_classes_of_your_own():

@@ -61,6 +61,48 @@ def test_a_yearly_throughput_limit_is_one_total():
     assert results.objective == approx(-80)
 
 
+@pytest.mark.parametrize("unit", [1e-3, 1e6])
+def test_a_peak_that_later_days_will_pay_for_is_free(unit):
+    """One more MW of grid saves 90 in each hour above it. Only up to 16 are these enough hours for its price."""
+    grid = plant("grid", cost=10)
+    charge = eg.PeakCharge("charge", flows="grid", per="month", price=90 * 40)
+    system = market(len(LOAD), grid, plant("oil", cost=100), charge, demand=LOAD * unit)
+    assert roll(system, 24, 12).objective / unit == approx(10 * ALL_COAL)
+    results = roll(system, 24, 12, outlook="1D")
+    assert results.objective / unit == approx(ALL_COAL + 90 * 40 * 16 + 90 * 24 * 8)
+    assert results.values("outlook.target").iloc[0].tolist() == approx([16 * unit])
+
+
+def test_a_peak_that_was_not_planned_renews_the_outlook():
+    """The first day's 24 is paid for, so no water need be kept for the peak. The dear first days can have it."""
+
+    def hook(model):
+        if 0 in model.steps:
+            model.forced = pyo.Constraint(expr=model.flows.flow["grid", "el", 0] == 24)
+
+    grid = plant("grid", cost=np.where(HOURS < 96, 11, 10))
+    charge = eg.PeakCharge("charge", flows="grid", per="month", price=1000)
+    system = market(len(LOAD), grid, lake(96), charge, eg.Sink("dump", inputs={"el": eg.Flow()}), demand=LOAD)
+    results = roll(system, 24, outlook="1D", hook=hook)
+    assert results.storage_content["lake"].iloc[96] == approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("options", "extra"),
+    [
+        ({"per": "run", "lower": 200, "upper": 200}, 50 * 200 + 90 * 88),
+        ({"per": "week", "upper": [100]}, 50 * 100 + 90 * 188),
+        ({"per": "day", "upper": 100}, 50 * 200 + 90 * 88),
+        ({"per": "month", "upper": [100], "penalty": 30}, 50 * 288 + 30 * 188),
+        ({"per": "run", "share_of": "demand", "upper": 0.1}, 50 * 192 + 90 * 96),
+    ],
+)
+def test_limits_on_sums_are_spent_on_the_cold_days(options, extra):
+    """Gas costs 50 more than coal, and oil 90."""
+    system = winter(plant("gas", cost=60), eg.FlowLimit("limit", flows="gas", **options))
+    assert roll(system, 24, 12, outlook="1D").objective == approx(ALL_COAL + extra)
+
+
 def test_a_balanced_storage_needs_no_initial_level():
     system = winter(lake(1000, None, balanced=True, natural_inflow=2), load=LOAD[::-1])
     results = roll(system, 24, outlook="1D")

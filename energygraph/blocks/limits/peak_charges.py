@@ -43,6 +43,7 @@ def add_peak_charge(block: Block, charges: Members) -> None:
         np.maximum.at(paid, past.periods, power_in(past, metered, periods).constant[:, 0])
     floor = np.maximum(paid, reached)
     peak = block.variable("peak", periods, lower=floor[:, None], per_step=False)
+    block.publish("peak", "_peak")
 
     pieces = pieces_of(time, periods, time.start, time.stop)
     rows, peak_by_step, touched = _by_step(block, charges, periods, pieces, peak)

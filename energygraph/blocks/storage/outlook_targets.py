@@ -61,3 +61,15 @@ def add_outlook_targets(block: Block, targets: Targets, amount: Linear) -> None:
     penalties = np.maximum(targets.worth, abs(targets.value))[:, None] * np.tile(changes, 2)
     block.program.add_to_objective(strayed * penalties.reshape(-1, 1), width=1)
     block.program.add_to_objective(amount * -targets.value[:, None], width=1)
+
+
+def add_foreseen_peaks(block: Block, targets: Targets, peak: Linear) -> None:
+    r"""``_foreseen``: a window need not pay the price :math:`p` for as much of a peak as the outlook reaches later.
+
+    .. math:: 0 \le z \le \min(P, P_{later}), \qquad \text{cost} = -p \, z
+
+    This too is in no reported cost.
+    """
+    free = block.variable("_free_peak", targets, upper=targets.highest[:, None], per_step=False)
+    block.rows("_foreseen", targets, free <= peak, per_step=False)
+    block.program.add_to_objective(free * -targets.value[:, None], width=1)
