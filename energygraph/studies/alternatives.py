@@ -1,7 +1,7 @@
 """Other plans that cost little more than the best."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,6 +16,7 @@ from energygraph.algebra.program import Program
 from energygraph.algebra.pyomo_views.restating import restated
 from energygraph.arguments import check_count
 from energygraph.errors import InputError
+from energygraph.graph.rounding import ROUNDING
 from energygraph.graph.snapshot import Key
 from energygraph.graph.system import EnergySystem
 from energygraph.model import Model, edits_of
@@ -32,6 +33,8 @@ from energygraph.studies.side_by_side import runs_here, side_by_side
 _SAME = 1e-4
 #: So many directions are tried for each plan that ``spread`` is asked for.
 _TRIES = 3
+#: Beside the costs, a group is first weighted with so many times what it costs itself.
+_EMPHASIS = 100
 
 
 class Alternatives:
@@ -40,7 +43,8 @@ class Alternatives:
     A *group* is a flow as ``(source, target)``, a node, a carrier, a list of these, or a dict of these and their
     weights. A weight may be a dict by period. What counts is the capacity added in all periods, not discounted.
 
-    An alternative comes as results without prices, whose ``objective`` is its cost. Each solve starts from the last.
+    An alternative comes as results without prices, whose ``objective`` is its cost. Each simplex solve starts from the
+    basis of the last.
 
     :param subject: A system, a :class:`Plan` that is not myopic, or a :class:`Model` with your own constraints.
     :param slack: The share by which an alternative may cost more, such as 0.05.
@@ -79,20 +83,16 @@ class Alternatives:
             raise InputError(f"groups must be a list of groups, or a dict of names and groups, not {groups!r}")
         names = list(groups) if isinstance(groups, Mapping) else [getattr(group, "label", group) for group in groups]
         weights = [self._weights(group) for group in (groups.values() if isinstance(groups, Mapping) else groups)]
-        if runs_here(workers, executor):
-            found = [self._search.range_of(own) for own in weights]
-        else:
-            settings = replace(self._settings, threads=self._settings.threads or 1)
-            tasks = [partial(_range_of, self._subject, settings, self._search.most_costs, own) for own in weights]
-            found = side_by_side(tasks, workers, executor, settings.threads)
+        found = self._each(_Search.range_of, weights, workers, executor)
         rows = [(least, _sum(own, self.optimum), most) for own, (least, most) in zip(weights, found, strict=True)]
         index = pd.Index([tuple(name) if isinstance(name, list) else name for name in names], tupleize_cols=False)
         return pd.DataFrame(rows, index, ["least", "optimum", "most"])
 
-    def spread(self, count: int, *, seed: int = 0) -> list[Any]:
+    def spread(self, count: int, *, seed: int = 0, workers: int | None = None, executor: Any = None) -> list[Any]:
         """Up to so many plans that differ from each other and from the optimum.
 
         They lie farthest in random directions of the money spent on each capacity, which come in opposite pairs.
+        ``workers`` and ``executor`` are as in :meth:`ranges`.
         """
         check_count("count", count)
         search, random = self._search, np.random.default_rng(seed)
@@ -104,17 +104,26 @@ class Alternatives:
             added = added_in(results)
             return np.array([prices[name] * added[name] for name in priced])
 
+        drawn = random.standard_normal((_TRIES * count, len(priced))) * [prices[name] for name in priced]
+        untried = [dict(zip(priced, sign * own, strict=True)) for own in drawn for sign in (1, -1)][: _TRIES * count]
         seen, plans = [spending(self.optimum)], list[Any]()
-        for attempt in range(_TRIES * count):
-            direction = -direction if attempt % 2 else random.standard_normal(len(priced))  # type: ignore[has-type] # noqa: F821
-            results = search.least({name: prices[name] * part for name, part in zip(priced, direction, strict=True)})
-            spent = spending(results)
-            if all(abs(spent - other).sum() > _SAME * (spent + other).sum() for other in seen):
-                seen.append(spent)
-                plans.append(results)
-            if len(plans) == count:
-                break
+        while untried and (missing := count - len(plans)):
+            directions, untried = untried[:missing], untried[missing:]
+            for results in self._each(_Search.least, directions, workers, executor):
+                spent = spending(results)
+                if all(abs(spent - other).sum() > _SAME * (spent + other).sum() for other in seen):
+                    seen.append(spent)
+                    plans.append(results)
         return plans
+
+    def _each(self, method: Callable[..., Any], weights: list[Any], workers: Any, executor: Any) -> list[Any]:
+        """What a method of the search gives for each of these weights."""
+        if runs_here(workers, executor):
+            return [method(self._search, own) for own in weights]
+        settings = replace(self._settings, threads=self._settings.threads or 1)
+        search = partial(_Search, self._subject, settings, self._search.most_costs)
+        tasks = [partial(_on_own_search, search, method, own) for own in weights]
+        return side_by_side(tasks, workers, executor, settings.threads)
 
     def _weights(self, group: Any) -> dict[tuple[Any, Key], float]:
         records = [record_of(results) for results in runs_of(self.optimum).values()]
@@ -144,17 +153,12 @@ class _Search:
         return self._solved(self._model._link.program, self.problem)
 
     def least(self, weights: Mapping[tuple[Any, Key], float]) -> Any:
+        """Of the plans with the least weighted sum, the cheapest."""
         problem, factors = self.problem, self.factors(weights)
         # In the size of the costs, for which the solver has chosen its units.
-        size = abs(problem.cost[factors != 0]).max() or abs(problem.cost).max() or 1.0
-        row_upper = np.append(problem.row_upper[:-1], self.most_costs - problem.offset)
-        bounded = replace(problem, row_upper=row_upper)
-        solution = self._solved(self._unpriced, replace(bounded, cost=factors * size / abs(factors).max(), offset=0.0))
-        if solution.duals is None or not solution.duals[-1]:  # money is left, which the solver may have wasted
-            lower, upper = (np.where(factors != 0, solution.values, side) for side in (problem.lower, problem.upper))
-            solution = replace(
-                self._solved(self._unpriced, replace(problem, lower=lower, upper=upper)), gap=solution.gap
-            )
+        factors *= (abs(problem.cost[factors != 0]).max() or abs(problem.cost).max() or 1.0) / abs(factors).max()
+        bounded = replace(problem, row_upper=np.append(problem.row_upper[:-1], self.most_costs - problem.offset))
+        solution = self._in_one_solve(bounded, factors) or self._in_two_solves(bounded, factors)
         return self.results_of(replace(solution, duals=None, pricing=None))
 
     def range_of(self, weights: Mapping[tuple[Any, Key], float]) -> tuple[float, float]:
@@ -168,12 +172,31 @@ class _Search:
         duals = None if solution.duals is None else solution.duals[:-1]
         return self._model._results_of(replace(solution, duals=duals), self._edits)
 
+    def _in_one_solve(self, bounded: Problem, factors: Floats) -> Solution | None:
+        """Without costs, operation is arbitrary and the problem degenerate, so they stay in the objective.
+
+        The sum is the least all the same if all money is spent, or if each of its terms is at its bound.
+        """
+        if bounded.integer.any():  # whole numbers seldom spend all
+            return None
+        solution = self._solved(self._unpriced, replace(bounded, cost=bounded.cost + _EMPHASIS * factors))
+        money = bounded.cost * solution.values
+        is_spent = bounded.row_upper[-1] - money.sum() <= ROUNDING * abs(money).sum()
+        at_bound = solution.values == np.where(factors > 0, bounded.lower, bounded.upper)
+        return solution if is_spent or at_bound[factors != 0].all() else None
+
+    def _in_two_solves(self, bounded: Problem, factors: Floats) -> Solution:
+        """Money may be left, which the first is free to waste."""
+        first = self._solved(self._unpriced, replace(bounded, cost=factors, offset=0.0))
+        lower, upper = (np.where(factors != 0, first.values, side) for side in (bounded.lower, bounded.upper))
+        return replace(self._solved(self._unpriced, replace(self.problem, lower=lower, upper=upper)), gap=first.gap)
+
     def _solved(self, program: Program, problem: Problem) -> Solution:
         return self._solver.solve(program, restated(self._edits, problem, "on the costs of an alternative"))
 
 
-def _range_of(subject: Any, settings: Settings, most_costs: float, weights: Any) -> tuple[float, float]:
-    return _Search(subject, settings, most_costs).range_of(weights)
+def _on_own_search(search: Callable[[], _Search], method: Callable[..., Any], weights: Any) -> Any:
+    return method(search(), weights)
 
 
 def _negative(weights: Mapping[tuple[Any, Key], float]) -> dict[tuple[Any, Key], float]:

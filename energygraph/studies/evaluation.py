@@ -1,6 +1,7 @@
 """Runs chosen capacities through series that they were not chosen on."""
 
 import copy
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -81,9 +82,10 @@ class Evaluation:
         self._plan, self._settings, outline = plan, settings, plan._outline
         self._runs = {run: results for own in operated for run, results in own._runs.items()}
         costs: dict[RunName, RunCosts] = {run: both for own in operated for run, both in own._costs.items()}
-        rows = []
+        rows, self._has_unpaid_shortage = [], False
         for run in outline.runs:
             added, energy, hours = _unserved(self._runs[run], plan._systems[run])
+            self._has_unpaid_shortage |= bool(unpaid_price and added and energy)
             rows.append((costs[run].capacity, costs[run].operation - unpaid_price * added, energy, hours))
         columns = ["capacity_costs", "operating_costs", "unserved", "unserved_hours"]
         #: For each run its costs, the energy that went unserved, and in how many hours.
@@ -113,7 +115,12 @@ class Evaluation:
 
     @cached_property
     def regret(self) -> float:
-        """By how much ``objective`` is above that of the best capacities. Reading it solves the whole plan."""
+        """By how much ``objective`` is above that of the best capacities. Reading it solves the whole plan.
+
+        It is infinite if demand went unserved that has no price.
+        """
+        if self._has_unpaid_shortage:
+            return math.inf
         settings = {
             name: getattr(self._settings, name) for name, own in Settings.__dataclass_fields__.items() if own.repr
         }
