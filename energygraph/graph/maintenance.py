@@ -27,6 +27,7 @@ class Maintenance(Part):
 
     def faults(self, system: "Snapshot") -> Iterator[Fault]:
         yield Fault(is_neither_0_nor_1(self.allowed), "allowed is neither 0 nor 1")
+        yield Fault(bool(system.time.stands_for), "it cannot go with typical periods, which would repeat an outage")
         hours = system.time.elapsed[-1]
         yield Fault(
             exceeds(self.duration * self.events, hours), f"duration times events is above the run's {hours:g} h"

@@ -26,12 +26,15 @@ def add_schedule(block: Block, plans: Members) -> Quantity:
     r"""``count``: the binary ``begin`` is 1 in so many steps as there are ``events``. A flow is ``out`` for the
     ``duration`` :math:`D` after each, and ``no_overlap`` keeps the outages apart and where they are ``allowed``.
 
+    An outage counts once, whatever the weight of its steps.
+
     .. math:: \sum_t b_t = events, \qquad o_t = \sum_{s > t - D} b_s \le allowed_t
     """
     time = block.time
     fits = time.elapsed + plans.duration <= time.run.elapsed[-1] + HOURS_TOLERANCE
     begin = block.variable("begin", plans, upper=fits, integer=True)
-    block.total("count", begin, lower=plans.events, upper=plans.events)
+    once = begin if time.weights is None else block.expression("_once", plans, begin / time.weights)
+    block.total("count", once, lower=plans.events, upper=plans.events)
     out = block.expression("out", plans, begin.trailing(plans.duration))
     block.rows("no_overlap", plans, out <= plans.allowed.round())
     return out

@@ -39,6 +39,16 @@ def test_outage_falls_where_the_unit_is_off_anyway():
     assert results.objective == approx(-10 * (6.5 + 6.5 + 0.5))
 
 
+def test_weights_do_not_change_the_number_of_outages():
+    plan = eg.Plan(scheduled(eg.Maintenance(duration=2)), weights=[1, 7, 7, 1, 3, 3])
+    assert solve(plan).objective == approx(-10 * (9 + 7 + 14 + 9))
+
+
+def test_it_cannot_go_with_typical_periods():
+    with pytest.raises(eg.InputError, match="cannot go with typical periods"):
+        solve(scheduled(eg.Maintenance(duration=1)).typical_periods(length=3, order=[0, 0]))
+
+
 def test_it_cannot_roll():
     with pytest.raises(eg.InputError, match="'unit' -> 'el': maintenance is placed in the whole run"):
         roll(scheduled(eg.Maintenance(duration=2)), 3)
