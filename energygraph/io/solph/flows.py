@@ -7,8 +7,9 @@ import numpy as np
 
 from energygraph.graph.flow import Flow
 from energygraph.graph.investment import Investment
+from energygraph.io.solph.investment_periods import add_life, add_vintage
 from energygraph.io.solph.nonconvex import add_commitment
-from energygraph.io.solph.original import Original
+from energygraph.io.solph.original import Original, solph_class
 
 _GRADIENTS = ("positive_gradient_limit", "negative_gradient_limit")
 _TOTALS = ("full_load_time_min", "full_load_time_max")
@@ -31,6 +32,8 @@ def convert_flow(original: Original) -> tuple[Flow, Flow | None]:
         add_commitment(flow, original, nonconvex)
     if isinstance(flow.nominal_capacity, Investment):
         _leave_what_solph_skips(flow, flow.nominal_capacity, original)
+    if calendar := original.conversion.period.calendar:
+        add_life(flow, original, calendar)
     backward = _split_by_direction(flow, original)
     original.leave_multi_period("lifetime", "age", "fixed_costs")
     original.finish()
@@ -48,6 +51,8 @@ def convert_capacity(owner: Original, *names: str) -> Any:
         maximum=original.number("maximum", default=math.inf),
         nonconvex=bool(original.take("nonconvex")),
     )
+    if calendar := owner.conversion.period.calendar:
+        add_vintage(investment, original, calendar, is_flow=solph_class(owner.thing) == "Flow")
     original.leave_multi_period("overall_maximum", "overall_minimum", "lifetime", "age", "interest_rate", "fixed_costs")
     original.finish()
     return investment

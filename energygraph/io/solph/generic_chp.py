@@ -54,4 +54,4 @@ def _of_flow(original: Original, flow: Any, name: str) -> Any:
     original.conversion.read_by_nodes.add((id(flow), name))
     value = (getattr(flow, "custom_properties", None) or {}).get(name, getattr(flow, name, None))
     original.refuse(name, "is missing on its flow", value is None)
-    return 1.0 if value is None else original.numbers(name, value, len(original.time))
+    return 1.0 if value is None else original.in_steps(name, value)

@@ -69,7 +69,7 @@ def _offset_converter(original: Original) -> Node:
 
 def _from_coefficients(original: Original, coefficients: Any) -> tuple[dict[str, Any], dict[str, Any]]:
     """Up to 0.5.2, output = slope * input + offset, with the offset per unit of output capacity from 0.5.1 on."""
-    offset, slope = (original.numbers("coefficients", value, len(original.time)) for value in coefficients)
+    offset, slope = (original.in_steps("coefficients", value) for value in coefficients)
     node = original.thing
     if (len(node.inputs), len(node.outputs)) != (1, 1) or not np.all(slope):
         original.refuse("coefficients", "needs one input, one output and a slope that is never 0")

@@ -13,6 +13,9 @@ from energygraph.io.step_counts import hours_spanning
 
 #: From this version on, solph enforces minimum times in the first free step and in the last one.
 STRICT = (0, 6, 5)
+_LOOSE_MINIMUM_TIMES = (
+    "solph before 0.6.5 lets a switch in the first free step break the minimum up or down time. energygraph does not"
+)
 
 
 def add_commitment(flow: Flow, owner: Original, original: Original) -> None:
@@ -59,8 +62,9 @@ def _add_minimum_times(flow: Flow, unit: Commitment, original: Original) -> None
     if held and not isinstance(flow.nominal_capacity, Investment):
         unit.initial_hours, own = 0, 0
     if original.version < STRICT and max(own, other) > 1:
-        original.conversion.stricter.append(original.name)
-    if up > 1:
+        original.conversion.warn(_LOOSE_MINIMUM_TIMES, original.name)
+    period = original.conversion.period
+    if up > 1 and not (period.has_others or period.order):
         _forbid_late_starts(flow, unit, original, up, first_free)
 
 

@@ -13,6 +13,7 @@ from energygraph.errors import InputError
 from energygraph.graph.part import Item
 from energygraph.graph.time import TimeAxis
 from energygraph.graph.values import describe
+from energygraph.io.solph.timeline import Period
 
 MULTI_PERIOD = "belongs to multi-period models, and solph does not apply it here"
 
@@ -22,14 +23,14 @@ _CONSTANTS = {"_FakeSequence": "_value", "_Sequence": "default"}
 
 @dataclass
 class Conversion:
-    """What all objects of one system share, and all that is to be said about them."""
+    """What all objects of one system share in one period, and all that is to be said about them."""
 
     version: tuple[int, ...]
-    time: TimeAxis
+    period: Period
     ignored: frozenset[str]
     faults: list[str] = field(default_factory=list)
-    #: The flows whose minimum times this version of solph does not enforce everywhere.
-    stricter: list[str] = field(default_factory=list)
+    #: Each way in which the optimum may differ from solph's, with the nodes and flows that it concerns.
+    differences: dict[str, list[str]] = field(default_factory=dict)
     #: Costs that no decision changes, per step.
     constant_costs: Any = 0.0
     #: Rules and nodes that a node needs beside itself.
@@ -38,6 +39,17 @@ class Conversion:
     when_connected: list[Callable[[], None]] = field(default_factory=list)
     #: The id of a flow, with the name of an attribute that its node has converted.
     read_by_nodes: set[tuple[int, str]] = field(default_factory=set)
+    #: By the id of an investment, the capacity that must stand in this period.
+    least_standing: dict[int, float] = field(default_factory=dict)
+    #: By the label of a limit, the most for all periods together.
+    budgets: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def time(self) -> TimeAxis:
+        return self.period.time
+
+    def warn(self, difference: str, name: str) -> None:
+        self.differences.setdefault(difference, []).append(name)
 
     def add_constant(self, costs: Any) -> None:
         self.constant_costs = self.constant_costs + costs
@@ -99,19 +111,30 @@ class Original:
     def series(self, *names: str, default: Any = None, extra: int = 0) -> Any:
         """A number, or an array with a value for each step and ``extra`` more."""
         value = self.take(*names)
-        return default if value is None else self.numbers(names[0], value, len(self.time) + extra)
+        return default if value is None else self.in_steps(names[0], value, extra)
 
     def number(self, *names: str, default: Any = None) -> Any:
         """A number that solph may hold once for each period."""
-        value = self.take(*names)
-        return default if value is None else float(np.ravel(self.numbers(names[0], value, 1))[0])
+        value, count = self.take(*names), self.conversion.period.number + 1
+        return default if value is None else float(np.ravel(self.numbers(names[0], value, count))[-1])
+
+    def last(self, name: str) -> float:
+        """The last of the numbers that an attribute holds for the periods."""
+        return float(np.ravel(_plain(getattr(self.thing, name)))[-1])
 
     def by_node(self, name: str) -> dict[Any, Any]:
         """A series for each neighbour, or pair of neighbours, by label."""
         given = self.take(name) or {}
         labels = [tuple(map(str, key)) if isinstance(key, tuple) else str(key) for key in given]
-        series = [self.numbers(name, value, len(self.time)) for value in given.values()]
+        series = [self.in_steps(name, value) for value in given.values()]
         return dict(zip(labels, series, strict=True))
+
+    def in_steps(self, name: str, value: Any, extra: int = 0) -> Any:
+        """A number, or the values of a series in the real steps of the period and in ``extra`` more."""
+        positions = self.conversion.period.positions
+        positions = np.append(positions, positions[-1] + np.arange(1, extra + 1))
+        values = self.numbers(name, value, int(positions.max()) + 1)
+        return values[positions] if np.ndim(values) else values
 
     def numbers(self, name: str, value: Any, count: int) -> Any:
         """solph reads a series by position, and stops when it has enough."""

@@ -8,6 +8,7 @@ from energygraph.graph.investment import Investment
 from energygraph.graph.storage import INVEST_RELATIONS, GenericStorage
 from energygraph.graph.sum_limits import FlowLimit
 from energygraph.io.solph.flows import convert_capacity
+from energygraph.io.solph.investment_periods import add_fixed_costs
 from energygraph.io.solph.original import MULTI_PERIOD, Original
 
 _RATES = {
@@ -116,6 +117,9 @@ def _add_relations(storage: GenericStorage, original: Original, invested: bool) 
 
 def _add_fixed_costs(storage: GenericStorage, original: Original, invested: bool) -> None:
     """solph 0.6 charges one year of them for a storage of fixed capacity, however long the run."""
+    if calendar := original.conversion.period.calendar:
+        add_fixed_costs(original, calendar, storage.nominal_capacity)
+        return
     costs = original.number("fixed_costs", default=0)
     if invested or original.version < (0, 6):
         original.leave("fixed_costs", MULTI_PERIOD, costs)

@@ -4,95 +4,104 @@ import sys
 import warnings
 from collections import Counter
 from collections.abc import Iterable
+from numbers import Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from energygraph.errors import EnergyGraphWarning, InputError
 from energygraph.graph.flow import Flow
 from energygraph.graph.nodes import Bus, Node, Sink, Source, Transformer
 from energygraph.graph.part import Item
 from energygraph.graph.system import EnergySystem
-from energygraph.graph.time import TimeAxis
 from energygraph.io.solph.flows import convert_flow
 from energygraph.io.solph.nodes import convert_node
 from energygraph.io.solph.original import Conversion, Original, class_path, solph_class, solph_version
-
-#: The first time stamp of a system that has only the lengths of its steps.
-ORIGIN = pd.Timestamp("2000-01-01")
+from energygraph.io.solph.plans import as_plan, fit_into_plan
+from energygraph.io.solph.timeline import periods_of
 
 #: Attributes of the system that the time axis covers, or that solph derives or fills in when it solves.
-_BOOKKEEPING = ("timeindex", "timeincrement", "end_year_of_optimization", "periods_years", "periods_matrix", "results")
+_BOOKKEEPING = (
+    *("timeindex", "timeincrement", "periods", "tsa_parameters"),
+    *("end_year_of_optimization", "periods_years", "periods_matrix", "results"),
+)
+#: That of ``solph.Model``.
+_DISCOUNT_RATE = 0.02
 
 
-def from_oemof(system: Any, *, ignore: Iterable[str] = ()) -> EnergySystem:
-    """Convert a single-period energy system of oemof.solph 0.5 or 0.6 into one with the same optimum.
+def from_oemof(system: Any, *, ignore: Iterable[str] = (), discount_rate: float | None = None) -> Any:
+    """Convert an energy system of oemof.solph 0.5 or 0.6 into an :class:`EnergySystem` with the same optimum.
 
-    A node's new label is ``str(node)``. All that cannot be carried over is listed in one :class:`InputError`.
+    One with ``periods`` or ``tsa_parameters`` becomes a :class:`Plan`. A node's new label is ``str(node)``. All that
+    cannot be carried over is listed in one :class:`InputError`, and a warning says where the optimum may differ.
 
     :param system: A ``solph.EnergySystem``. It is not changed.
     :param ignore: Names of attributes to leave behind. This works only for those that solph does not apply either,
         such as custom ones.
+    :param discount_rate: For a system with periods, the one that you give ``solph.Model``; 0.02 as there if not given.
     """
     _refuse_other_kinds(system)
     ignored = frozenset([ignore] if isinstance(ignore, str) else ignore)
-    conversion = Conversion(solph_version(), _time_axis(system), ignored)
+    periods = periods_of(system, _checked_rate(system, discount_rate))
+    conversions = [Conversion(solph_version(), period, ignored) for period in periods]
+    systems = {conversion.period.year: _convert(system, conversion) for conversion in conversions}
+    converted = as_plan(systems, conversions) if periods[0].calendar or periods[0].order else systems[None]
+    _warn_of_differences(conversions)
+    return converted
+
+
+def _convert(system: Any, conversion: Conversion) -> EnergySystem:
     _check_settings(Original(system, "the system", conversion))
-    nodes: list[Item] = [*_convert_graph(list(system.nodes), conversion), *conversion.additions]
+    graph = _convert_graph(list(system.nodes), conversion)
     for step in conversion.when_connected:
         step()
-    nodes += _bearers_of_constant_costs(conversion)
-    for label, count in Counter(node.label for node in nodes).items():
+    if conversion.period.calendar or conversion.period.order:
+        fit_into_plan([*graph, *(item for item in conversion.additions if isinstance(item, Node))], conversion)
+    items: list[Item] = [*graph, *conversion.additions, *_bearers_of_constant_costs(conversion)]
+    for label, count in Counter(item.label for item in items).items():
         if count > 1:
             conversion.faults.append(f"{count} nodes would have the label {label!r}; rename one")
     conversion.raise_faults()
 
     converted = EnergySystem(conversion.time.starts, end=conversion.time.boundaries[-1])
-    converted.add(nodes)
+    converted.add(items)
     try:
         converted.check()
     except InputError as error:
         raise InputError(f"energygraph does not accept the converted system: {error}") from None
-    if conversion.stricter:
-        warnings.warn(
-            "solph before 0.6.5 lets a switch in the first free step break the minimum up or down time. energygraph "
-            f"does not, so its optimum may cost more. This concerns {', '.join(conversion.stricter)}",
-            EnergyGraphWarning,
-            stacklevel=2,
-        )
     return converted
+
+
+def _warn_of_differences(conversions: list[Conversion]) -> None:
+    for difference in dict.fromkeys(text for conversion in conversions for text in conversion.differences):
+        names = dict.fromkeys(name for one in conversions for name in one.differences.get(difference, ()))
+        message = f"{difference}, so its optimum may differ. This concerns {', '.join(names)}"
+        warnings.warn(message, EnergyGraphWarning, stacklevel=3)
 
 
 def _refuse_other_kinds(system: Any) -> None:
     if solph_class(system) != "EnergySystem":
         hint = "; pass its .es, and add constraints of your own again" if solph_class(system) == "Model" else ""
         raise InputError(f"from_oemof takes an oemof.solph.EnergySystem, not a {class_path(system)}{hint}")
-    for name, what in (("periods", "a multi-period system"), ("tsa_parameters", "aggregated time series")):
-        if getattr(system, name, None) is not None:
-            raise InputError(f"the system has {name}: {what} cannot be converted")
+    for name in ("periods", "tsa_parameters"):
+        if getattr(system, name, None) is not None and solph_version() < (0, 6):
+            raise InputError(f"the system has {name}, which can be converted only from solph 0.6 on")
 
 
-def _time_axis(system: Any) -> TimeAxis:
-    """solph's N+1 time points are the boundaries of our N steps."""
-    points, increments = getattr(system, "timeindex", None), getattr(system, "timeincrement", None)
-    try:
-        hours = np.array(increments, dtype=float)
-    except (TypeError, ValueError):
-        hours = np.array([])
-    if hours.ndim != 1 or not len(hours):
-        raise InputError("the system needs a timeindex of two or more time points, or a timeincrement")
-    if not isinstance(points, pd.DatetimeIndex):
-        lengths = pd.to_timedelta(np.append(0, np.round(hours * 3.6e9)).cumsum(), unit="us")
-        points = ORIGIN + lengths
-    time = TimeAxis(points[:-1], points[-1])
-    if len(time) != len(hours) or not np.allclose(time.hours, hours, rtol=1e-7, atol=0):
-        raise InputError("the system's timeincrement does not agree with its timeindex")
-    return time
+def _checked_rate(system: Any, rate: Any) -> float:
+    if rate is None:
+        return _DISCOUNT_RATE
+    if getattr(system, "periods", None) is None:
+        raise InputError("discount_rate needs a system with periods")
+    if isinstance(rate, bool) or not isinstance(rate, Real) or not 0 <= float(rate) < 1:
+        raise InputError(f"discount_rate must be a share such as 0.04, not {rate!r}")
+    return float(rate)
 
 
 def _check_settings(original: Original) -> None:
     original.take(*_BOOKKEEPING)
+    if original.conversion.period.calendar:
+        original.take("use_remaining_value")
     original.leave_multi_period("use_remaining_value")
     # solph makes a block of any group that asks for it. Reading the groups fills a cache, so avoid that if possible.
     if len(original.thing._groupings) > len(sys.modules["oemof.solph"].GROUPINGS) + 1:
@@ -167,5 +176,6 @@ def _bearers_of_constant_costs(conversion: Conversion) -> list[Node]:
     """Our objective has no constant of its own, so a fixed flow apart from the rest pays it."""
     if not np.any(conversion.constant_costs):
         return []
-    flow = Flow(nominal_capacity=1, fix=1, variable_costs=conversion.constant_costs / conversion.time.hours)
+    costs = conversion.constant_costs / conversion.period.weight  # solph does not discount them
+    flow = Flow(nominal_capacity=1, fix=1, variable_costs=costs / conversion.time.hours)
     return [Source("constant_costs", outputs={"constant_costs_sink": flow}), Sink("constant_costs_sink")]

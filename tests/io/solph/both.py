@@ -57,9 +57,9 @@ def market(demand, hours=1, backup=100):
     return system, bus
 
 
-def their_optimum(system):
+def their_optimum(system, **options):
     """None if there is no feasible plan."""
-    model = solph.Model(system)
+    model = solph.Model(system, **options)
     for suffix in ("dual", "rc"):
         vars(model).pop(suffix, None)  # solph sets these to None, which Pyomo takes for a request
     solver = pyo.SolverFactory("appsi_highs")

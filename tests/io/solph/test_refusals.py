@@ -2,7 +2,6 @@
 
 import inspect
 
-import pandas as pd
 import pytest
 
 import energygraph as eg
@@ -146,14 +145,7 @@ def test_labels_that_read_alike():
     refused(system, "2 nodes would have the label '7'")
 
 
-@since(0, 5, 1)
-def test_several_periods():
-    years = [pd.date_range(f"{year}-01-01", periods=2, freq="h") for year in (2030, 2031)]
-    time = {"timeindex": years[0].append(years[1]), "timeincrement": [1] * 4, "infer_last_interval": False}
-    refused(solph.EnergySystem(**time, periods=years), "multi-period")
-
-
-def test_aggregated_series():
+def test_aggregated_series_without_an_order():
     system, _ = market([1])
     system.tsa_parameters = [{"timesteps": 1}]
     refused(system, "tsa_parameters")
