@@ -1,6 +1,5 @@
 """The prices of buses and the loading of what joins them, with a place for each bus."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -9,7 +8,7 @@ import numpy as np
 
 from energygraph.algebra.linear import Floats
 from energygraph.results.record import Record
-from energygraph.results.totals import CONNECTIONS, carried_power, flow_capacities, main_flows, node_capacities
+from energygraph.results.totals import branches, carried_power, flow_capacities, main_flows, node_capacities
 
 
 class Branch(NamedTuple):
@@ -34,13 +33,13 @@ def grid_state(record: Record, step: int | None, positions: Mapping[str, Any]) -
     counted, duals = np.flatnonzero(shares), record.result("prices")
     means = (duals.values[:, counted] / hours[counted]) @ shares[counted]
     prices = {key[0]: float(price) for key, price in zip(duals.keys, means, strict=True)}
-    branches = _branches(record, shares)
-    graph = nx.Graph([branch.ends for branch in branches])
+    joins = _branches(record, shares)
+    graph = nx.Graph([branch.ends for branch in joins])
     given = {label: np.asarray(place, float) for label, place in positions.items() if label in record.buses}
     graph.add_nodes_from(given or ([] if graph else prices))
     if not given:
         return GridState(
-            nx.kamada_kawai_layout(graph) if len(graph) > 2 else nx.circular_layout(graph), prices, branches, 1.0
+            nx.kamada_kawai_layout(graph) if len(graph) > 2 else nx.circular_layout(graph), prices, joins, 1.0
         )
     places = dict(given)
     for label, path in nx.multi_source_dijkstra_path(graph, set(given)).items():
@@ -50,32 +49,16 @@ def grid_state(record: Record, step: int | None, positions: Mapping[str, Any]) -
     corners = np.array(list(given.values()))
     is_geographic = (abs(corners) <= (180, 85)).all()
     aspect = 1 / np.cos(np.radians(corners[:, 1].mean())) if is_geographic else 1.0
-    return GridState(places, prices, [branch for branch in branches if branch.ends[0] in places], float(aspect))
+    return GridState(places, prices, [branch for branch in joins if branch.ends[0] in places], float(aspect))
 
 
 def _branches(record: Record, shares: Floats) -> list[Branch]:
-    """Lines and interconnectors, and transformers between two buses of one carrier."""
-    flows, buses, ends = record.result("_flows"), record.buses, defaultdict[str, dict[str, None]](dict)
-    for edge in flows.keys:
-        for node, bus in (edge, edge[::-1]):
-            if bus in buses and node not in buses:
-                ends[node][bus] = None
-    carried, sizes, rows, capacities = (
-        carried_power(record),
-        node_capacities(record),
-        main_flows(record),
-        flow_capacities(record),
-    )
-    branches = []
-    for label, (first, *others) in ends.items():
-        is_link = (
-            len(others) == 1 and first in record.carriers and record.carriers[first] == record.carriers.get(others[0])
-        )
-        if record.kinds[label] in CONNECTIONS:
+    flows, rows, capacities = record.result("_flows"), main_flows(record), flow_capacities(record)
+    carried, sizes, found = carried_power(record), node_capacities(record), []
+    for label, ends in branches(record).items():
+        if label in carried:
             power, capacity = carried[label], sizes.get(label, np.nan)
-        elif is_link and record.kinds[label] == "Transformer":
-            power, capacity = flows.values[rows[label]], capacities[rows[label]]
         else:
-            continue
-        branches.append(Branch(label, (first, others[0]), float(power @ shares / capacity) if capacity > 0 else np.nan))
-    return branches
+            power, capacity = abs(flows.values[rows[label]]), capacities[rows[label]]
+        found.append(Branch(label, ends, float(power @ shares / capacity) if capacity > 0 else np.nan))
+    return found

@@ -25,7 +25,7 @@ from energygraph.report.groups import MOST_BARS, NodeGroups
 from energygraph.results.headline import headline
 from energygraph.results.results import Results, record_of
 from energygraph.results.timeline import Timeline
-from energygraph.results.totals import CONNECTIONS
+from energygraph.results.totals import CONNECTIONS, branches
 
 _MOST_BANDS, _MOST_LINES, _MOST_VIEWS, _MOST_DRAWN_NODES = 14, 8, 30, 40
 _PRICING = {
@@ -78,7 +78,7 @@ class RunPage:
 
     def _map(self) -> Iterator[Exhibit]:
         record = self._record
-        has_grid = record.positions or sum(kind in CONNECTIONS for kind in record.kinds.values()) > 1
+        has_grid = record.positions or len(branches(record)) > 1
         if has_grid and self._results.pricing and (state := grid_state(record, None, record.positions)).branches:
             yield Exhibit("Mean price and mean loading", {"": charts.price_map(state)})
 
@@ -184,8 +184,9 @@ def checks(results: Results) -> dict[str, str]:
 
 def capacities(results: Results, nodes: pd.DataFrame) -> pd.DataFrame:
     """Those in the statistics of plants and storages."""
-    kinds = record_of(results).kinds
-    plants = nodes[[kinds.get(label) not in ("Sink", "DemandResponse", *CONNECTIONS) for label in nodes.index]]
+    record = record_of(results)
+    uses = [label for label, kind in record.kinds.items() if kind in ("Sink", "DemandResponse")]
+    plants = nodes[~nodes.index.isin([*uses, *branches(record)])]
     return plants[["capacity", "storage_capacity"]].replace(np.inf, np.nan)
 
 

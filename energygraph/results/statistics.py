@@ -79,9 +79,8 @@ def _for_each(record: Record, per: str | None, table: Callable[[slice], pd.DataF
 
 def _of_flows(totals: Totals) -> pd.DataFrame:
     flows = totals.by_flow
-    traded = flows["energy"].where((flows["sales"] != 0) | (flows["purchases"] == 0))
-    sums = flows.assign(rated=flows["energy"], traded=traded.fillna(flows["energy"]))
-    sums["worth"] = flows["sales"].where(traded.notna(), flows["purchases"])
+    sums = flows.assign(traded=flows["energy"].mask(flows["is_two_way"]))
+    sums["worth"] = flows["sales"].where((flows["sales"] != 0) | (flows["purchases"] == 0), flows["purchases"])
     return _with_ratios(sums, totals.hours)[[*_OF_FLOWS, "running_hours"]]
 
 

@@ -50,6 +50,8 @@ class Totals:
         sales = self._worth(end=1)
         return frame.assign(
             energy=self._power @ self._hours,
+            rated=[abs(power) @ self._hours for power in self._power],
+            is_two_way=self._flows.values.min(axis=1) < -_STILL * peaks,
             capacity=flow_capacities(record),
             sales=sales,
             revenue=sales + frame.pop("reserve_revenue"),
@@ -80,7 +82,7 @@ class Totals:
         own = {key[0]: energy for key, energy in self._sums("curtailment", self._hours).items() if len(key) == 1}
         nodes["curtailment"] = pd.Series(own, dtype=float).combine_first(nodes["curtailment"])
         main = flows.iloc[list((rows := main_flows(record)).values())].set_axis(list(rows))
-        nodes[["capacity", "rated", "running_hours"]] = main[["capacity", "energy", "running_hours"]]
+        nodes[["capacity", "rated", "running_hours"]] = main[["capacity", "rated", "running_hours"]]
         priced = [key[0] for key in record.result("prices").keys]
         delivers = index.isin(sources)
         sold, bought = (flows["energy"].where(pd.Index(end).isin(priced), 0) for end in (targets, sources))
@@ -88,6 +90,8 @@ class Totals:
         nodes["traded"] = sold.where(delivers, bought)
         nodes["worth"] = nodes.pop("sales").where(delivers, nodes["purchases"])
         nodes["supplied"] = nodes["output"].where(delivers)
+        # Where energy goes both ways, what is left of it says nothing about a mean price or cost.
+        nodes.loc[index.isin(owners[flows["is_two_way"]]), ["traded", "supplied"]] = np.nan
         self._add_connections(nodes)
         self._add_storages(nodes)
         if committed := {owner_of(key, buses) for key in record.result("_commitment").keys}:
@@ -103,7 +107,7 @@ class Totals:
             nodes[name] = nodes[name].mask(is_line, pd.Series(own, dtype=float).reindex(nodes.index))
         nodes.loc[is_line, ["traded", "supplied", "running_hours"]] = np.nan
         nodes["connections"] = is_line
-        nodes["congestion_rent"] = (nodes["revenue"] - nodes["purchases"]).where(is_line)
+        nodes["congestion_rent"] = (nodes["revenue"] - nodes["purchases"]).where(nodes.index.isin(branches(record)))
 
     def _add_storages(self, nodes: pd.DataFrame) -> None:
         content, initial = map(self._record.result, ("_content", "_initial_content"))
@@ -185,6 +189,21 @@ def main_flows(record: Record) -> dict[str, int]:
     for row, key in ranked:
         rows.setdefault(owner_of(key, buses), row)
     return rows
+
+
+def branches(record: Record) -> dict[str, tuple[str, str]]:
+    """The ends of lines and interconnectors, and of transformers between two buses of one carrier."""
+    buses, carriers, ends = record.buses, record.carriers, defaultdict[str, dict[str, None]](dict)
+    for edge in record.result("_flows").keys:
+        for node, bus in (edge, edge[::-1]):
+            if bus in buses and node not in buses:
+                ends[node][bus] = None
+    return {
+        label: (first, others[0])
+        for label, (first, *others) in ends.items()
+        if record.kinds[label] in CONNECTIONS
+        or (record.kinds[label] == "Transformer" and [carriers.get(first, "")] == list(map(carriers.get, others)))
+    }
 
 
 def carried_power(record: Record) -> dict[str, Floats]:

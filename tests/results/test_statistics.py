@@ -107,6 +107,21 @@ def test_starts_and_cycles():
     assert np.isnan(table.loc["store", "starts"])
 
 
+def test_link_that_runs_both_ways():
+    """It takes 10 to b in one hour and 10 back in the other, each time across a spread of 8."""
+    system = eg.EnergySystem(pd.date_range("2030-01-01", periods=2, freq="h"))
+    for bus, costs in (("a", [1, 9]), ("b", [9, 1])):
+        system.add(
+            eg.Bus(bus, carrier="power"), eg.Source(f"plant {bus}", outputs={bus: eg.Flow(variable_costs=costs)})
+        )
+        system.add(eg.Sink(f"load {bus}", inputs={bus: eg.Flow(nominal_capacity=30, fix=1)}))
+    there, here = (eg.Flow(nominal_capacity=size, reverse_maximum=1) for size in (10, 20))
+    system.add(eg.Transformer("link", inputs={"a": here}, outputs={"b": there}))
+    link = eg.Model(system).solve().statistics().loc["link"]
+    assert link[["output", "capacity_factor", "congestion_rent"]].tolist() == pytest.approx([0, 1, 160], abs=1e-9)
+    assert link[["market_value", "levelised_cost"]].isna().all()
+
+
 def test_weighted_steps_of_a_plan():
     plan = eg.Plan(lambda scenario: two_zones(), scenarios={"a": 0.5, "b": 0.5}, weights=2)
     results = eg.Model(plan).solve()

@@ -23,7 +23,9 @@ def convert_buses(translation: Translation) -> None:
 
 def convert_load(translation: Translation, load: Component) -> None:
     flow = Flow(nominal_capacity=1, fix=0 - load["sign"] * load["p_set"])
-    translation.add(Sink(translation.label(load), carrier=translation.carrier(load), inputs={load["bus"]: flow}))
+    translation.add(
+        Sink(translation.label(load), carrier=translation.carrier(load) or "load", inputs={load["bus"]: flow})
+    )
 
 
 def convert_generator(translation: Translation, generator: Component) -> None:

@@ -52,7 +52,12 @@ def _convert_branch(translation: Translation, branch: Component, impedance: str,
     """The reactance is per unit of 1 MW, so that angles are in radians. A DC grid has the resistance in its place."""
     label, active = translation.label(branch), translation.time.active(branch)
     line = translation.add(
-        Line(label, source=branch["bus0"], target=branch["bus1"], carrier=translation.carrier(branch))
+        Line(
+            label,
+            source=branch["bus0"],
+            target=branch["bus1"],
+            carrier=translation.carrier(branch) or branch.kind.lower(),
+        )
     )
     line.nominal_capacity = convert_capacity(translation, branch, Counterpart(label))
     reactance = _per_unit(translation, branch, impedance)
