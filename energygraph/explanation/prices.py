@@ -102,9 +102,16 @@ class _Account:
 
     def path(self, bus: str) -> pd.Series:
         time, changes = self._program.time, self._energies
-        graph = nx.Graph([key[:2] for key in changes])
-        distance = nx.shortest_path_length(graph, bus) if bus in graph else {}
-        order = sorted(changes, key=lambda key: (min(distance.get(end, np.inf) for end in key[:2]), -abs(changes[key])))
+
+        def place(label: str, at: int) -> tuple[str, int | None]:
+            return label, None if self._record.kinds[label] == "GenericStorage" else at  # which joins the steps
+
+        ends = {key: [place(label, key[2]) for label in key[:2]] for key in changes}
+        graph, start = nx.Graph(list(ends.values())), place(bus, self._step - time.start)
+        distance = nx.shortest_path_length(graph, start) if start in graph else {}
+        order = sorted(
+            changes, key=lambda key: (min(distance.get(end, np.inf) for end in ends[key]), -abs(changes[key]))
+        )
         return _series(
             {(*key[:2], time.timeindex[key[2]]): changes[key] for key in order}, ["source", "target", "time"]
         )

@@ -97,7 +97,7 @@ def save_plan_results(
         RUNS: [[*map(_cell, run), number, *results._costs[run]] for number, run in enumerate(results._runs, 1)],
         OWN: [[Text(name)] for name in results._own_names],
     }
-    settings: dict[str, Cell] = {"objective": results.objective, "custom_costs": results._custom_costs}
+    settings: dict[str, Cell] = {"objective": results.objective, "custom_costs": results.custom_costs}
     _save(path, RESULTS, RESULTS, results._outline, rows, settings, map(content_of, results._runs.values()))
 
 

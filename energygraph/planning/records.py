@@ -33,7 +33,7 @@ def plan_results(plan: PlanProgram, solution: Solution, edits: Edits) -> PlanRes
     results = read_solution(plan, solution, edits)
     if plan.outline.levels:
         return results
-    if custom := results._custom_costs:
+    if custom := results.custom_costs:
         tables = record_of(results[()]).tables
         tables[LUMP_COSTS] = _summed([tables[LUMP_COSTS], Table([CUSTOM], np.array([[custom]]), per_step=False)])
     return results[()]

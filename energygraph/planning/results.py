@@ -63,6 +63,11 @@ class PlanResults:
         return self._outline.objective(capacity, operation) + self._custom_costs
 
     @property
+    def custom_costs(self) -> float:
+        """What your own terms add to the objective. They belong to no run, so the costs of the runs lack them."""
+        return self._custom_costs
+
+    @property
     def gap(self) -> float:
         """The share by which the objective may lie above the best possible; if myopic, the most of any period."""
         return self._first.gap
@@ -90,7 +95,7 @@ class PlanResults:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """For each run, what it counts for and what it costs: the objective is made of these."""
+        """For each run, what it counts for and what it costs: these and ``custom_costs`` make the objective."""
         outline = self._outline
         rows = [
             (*outline.period(run.period)[1:], outline.probabilities[run.scenario], *costs)

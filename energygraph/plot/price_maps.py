@@ -64,7 +64,7 @@ def price_map(
             style.shorten(label), tuple(state.places[label]), (0, 11), textcoords="offset points", **look, **style.PLAIN
         )
     if branches:
-        ax.figure.colorbar(lines, ax=ax, shrink=0.6, pad=0.0, label="Loading in % of capacity")
+        ax.figure.colorbar(lines, ax=ax, shrink=0.6, pad=0.04, label="Loading in % of capacity")
     ax.figure.colorbar(dots, ax=ax, shrink=0.6, pad=0.02, extend=extend, label="Price")
     ax.margins(0.03 if size > _MOST_NAMED else 0.15)
     ax.set_aspect(state.aspect, adjustable="datalim")

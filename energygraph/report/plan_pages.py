@@ -40,6 +40,8 @@ def plan_pages(plan: PlanResults, most_values: int) -> list[Page]:
         "Emissions": by_carrier({name: own["emissions"] for name, own in nodes.items()}, "Emissions"),
     }
     figures = {"Discounted and expected cost": readable(plan.objective), "Runs": f"{len(runs):,}"}
+    if plan.custom_costs:
+        figures["Of which your own terms"] = readable(plan.custom_costs)
     filled = {title: exhibits for title, exhibits in sections.items() if exhibits}
     share = most_values // len(runs)
     pages = [RunPage(results, share).page(name, with_topology=False) for name, results in runs.items()]

@@ -38,6 +38,7 @@ def energy_balance(record: Record, by: str, per: str | None) -> pd.DataFrame:
         raise InputError(f"by must be 'node' or 'carrier', not {by!r}")
     flows, buses, names = record.result("_flows"), record.buses, record.carriers if by == "carrier" else {}
     order = {label: at for at, label in enumerate(record.kinds)}
+    ranks = {names.get(label, label): at for label, at in reversed(order.items())}
 
     def balance(steps: slice) -> pd.DataFrame:
         hours = record.weighted_hours[steps]
@@ -47,7 +48,7 @@ def energy_balance(record: Record, by: str, per: str | None) -> pd.DataFrame:
             for bus, other, way in ((target, source, 1), (source, target, -1)):
                 if bus in buses:
                     sums[bus, names.get(other, other)] += there_and_back[::way]
-        keys = sorted(sums, key=lambda key: order[key[0]])
+        keys = sorted(sums, key=lambda key: (order[key[0]], ranks[key[1]]))
         index = pd.MultiIndex.from_tuples(keys, names=["bus", by])
         frame = pd.DataFrame([sums[key] for key in keys], index, ["supply", "use"], float)
         return frame.assign(net=frame["supply"] - frame["use"])

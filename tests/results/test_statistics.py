@@ -130,6 +130,17 @@ def test_weighted_steps_of_a_plan():
     assert results.energy_balance().loc[("b", "south", "demand"), "use"] == pytest.approx(2400)
 
 
+@pytest.mark.parametrize("per", [None, "month"])
+def test_costs_of_a_plan_add_up_with_terms_of_the_user(per):
+    model = eg.Model(eg.Plan(lambda scenario: two_zones(), scenarios={"a": 0.25, "b": 0.75}))
+    model.fee = pyo.Var(bounds=(7, None))
+    model.objective.expr += model.fee
+    results = model.solve()
+    costs = results.statistics(by="carrier", per=per)["costs"].groupby("scenario").sum()
+    assert (costs @ results.summary["probability"], results.custom_costs) == pytest.approx((24_000, 7))
+    assert results.objective == pytest.approx(24_007)
+
+
 @pytest.mark.parametrize("name", ["saved", "saved.xlsx"])
 def test_carriers_are_saved(results, tmp_path, name):
     results.save(tmp_path / name)
