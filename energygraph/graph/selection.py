@@ -142,7 +142,7 @@ def _nodes(system: "Snapshot", name: str) -> list[Any]:
         raise SelectionError(f"which is both a label and a carrier; write {AS_NODE + name!r} or {AS_CARRIER + name!r}")
     if not label and not carried:
         raise SelectionError(f"which is neither a node nor a carrier{_hint(system, name)}")
-    return [system.nodes[other] for other in carried or [label]]
+    return [system.nodes[other] for other in carried or _labels(system, name)]
 
 
 def _labels(system: "Snapshot", name: str) -> list[str]:
