@@ -5,12 +5,16 @@
 A year has steps of three hours. ``periods`` has three decades with falling costs and emission limits. In ``scenarios``,
 five weather years are made by moving the weather against the load. ``growth`` solves 1 to 30 of them, without PyPSA.
 Each run has a process of its own. CPU seconds are counted from the series to capacities and prices, imports left out.
+Seconds and megabytes include the process in which the interior-point method runs.
 """
 
 import argparse
 import importlib
 import math
+import os
+import resource
 import sys
+import threading
 import time
 
 import numpy as np
@@ -104,7 +108,7 @@ def plan_of(table, scenarios):
 def energygraph():
     import energygraph as eg
 
-    def solve(table, scenarios, patience):
+    def solve(table, scenarios):
         results = eg.Model(plan_of(table, scenarios)).solve()
         assert len(results.investments) and len(results.prices)
         return results.objective
@@ -163,21 +167,44 @@ def network_of(table, scenarios):
 def pypsa():
     import pypsa  # noqa: F401
 
-    def solve(table, scenarios, patience):
-        network, options = network_of(table, scenarios), {"output_flag": False, "time_limit": patience}
+    def solve(table, scenarios):
+        network, options = network_of(table, scenarios), {"output_flag": False}
         _, condition = network.optimize(
             multi_investment_periods=not scenarios, solver_name="highs", io_api="direct", solver_options=options
         )
-        return network.objective if condition == "optimal" else math.nan
+        assert condition == "optimal", condition
+        return network.objective
 
     return solve
+
+
+def cpu_seconds():
+    return sum(os.times()[:4])
+
+
+def megabytes():
+    """The sum of two peaks, which need not come at once."""
+    child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return peak_megabytes() + child
+
+
+def give_up_after(patience):
+    """By the CPU's clock, where a solver's own limit is by the wall's."""
+    start = cpu_seconds()
+    while (seconds := cpu_seconds() - start) < patience:
+        time.sleep(0.5)
+    report(seconds=seconds, megabytes=megabytes(), costs=math.nan)
+    sys.stdout.flush()
+    os._exit(0)
 
 
 def run_one(framework, scenarios, patience, days, shared_folder=None):
     solve, table = {"energygraph": energygraph, "pypsa": pypsa}[framework](), series(int(days), shared_folder)
     hush()
-    costs, seconds = timed(lambda: solve(table, int(scenarios), float(patience)), time.process_time)
-    report(seconds=seconds, megabytes=peak_megabytes(), costs=float(costs))
+    if framework == "pypsa":
+        threading.Thread(target=give_up_after, args=[float(patience)], daemon=True).start()
+    costs, seconds = timed(lambda: solve(table, int(scenarios)), cpu_seconds)
+    report(seconds=seconds, megabytes=megabytes(), costs=float(costs))
 
 
 def compare(name, scenarios, settings):
@@ -195,7 +222,7 @@ def main():
     parser.add_argument("parts", nargs="*", default=["periods", "scenarios", "growth"])
     parser.add_argument("--shared", action="store_true", help="the RTS-GMLC series of the shared folder")
     parser.add_argument("--days", type=int, default=366)
-    parser.add_argument("--patience", type=float, default=3600, help="stop PyPSA's solver after so many seconds")
+    parser.add_argument("--patience", type=float, default=3600, help="stop PyPSA after so many CPU seconds")
     parser.add_argument("--counts", type=int, nargs="*", default=[1, 5, 10, 20, 30], help="the scenarios of growth")
     arguments = parser.parse_args()
     settings = [arguments.patience, arguments.days]
