@@ -10,6 +10,7 @@ import pandas as pd
 
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.errors import InputError
+from energygraph.graph.formulations import IER
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.graph.storage import GenericStorage
 from energygraph.planning.copies import changed, faults_of, series_of, with_parts, with_series
@@ -75,7 +76,7 @@ def typical_system(system: Snapshot, typical: TypicalPeriods, number: int, run: 
     for representation in _REPRESENTATIONS:
         for key in left:
             part = with_series(system.parts[key], system.time, partial(_cut, steps, len(system.time), representation))
-            parts[key] = changed(part, **free) if key in linked else part
+            parts[key] = changed(part, **free) if key in linked else _with_own_cycles(part, steps[0], system)
         short = with_parts(system, parts, time)
         if not (left := [key for key in left if faults_of(short, key)]):
             return short
@@ -122,6 +123,18 @@ def series_errors(system: Snapshot, typical: TypicalPeriods, run: RunName) -> pd
             errors[" -> ".join(key), field] = np.array(misses) / span
     index = pd.MultiIndex.from_tuples(errors, names=["part", "field"])
     return pd.DataFrame(list(errors.values()), index, ["rmse", "duration_curve", "mean", "highest", "lowest"], float)
+
+
+def _with_own_cycles(part: Any, steps: Integers, system: Snapshot) -> Any:
+    """``cycle_starts`` count the steps of the run. A typical period has those of its medoid, whose steps are given."""
+    if not isinstance(formulation := getattr(part, "formulation", None), IER) or not formulation.cycle_starts:
+        return part
+    if not (starts := np.flatnonzero(np.isin(steps, formulation.cycle_starts)).tolist()):
+        raise InputError(
+            f"{part.describe()}: with typical periods, cycle_starts must open a cycle in each, but has none in that "
+            f"from {system.time.stamp(steps[0])}"
+        )
+    return changed(part, formulation=changed(formulation, cycle_starts=starts))
 
 
 def _cut(steps: Integers, length: int, representation: Callable[[Floats], Floats], _: str, values: Floats) -> Floats:

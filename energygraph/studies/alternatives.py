@@ -150,7 +150,11 @@ class _Search:
         self._unpriced.priced = []
 
     def cheapest(self) -> Solution:
-        return self._solved(self._model._link.program, self.problem)
+        """Squares in a row could only be approximated, so with those it is solved without the row of the costs."""
+        if not self.problem.polynomials:
+            return self._solved(self._model._link.program, self.problem)
+        solution = self._solver.solve(self._model._link.program, self._edits)
+        return replace(solution, duals=None if solution.duals is None else np.append(solution.duals, 0.0))
 
     def least(self, weights: Mapping[tuple[Any, Key], float]) -> Any:
         """Of the plans with the least weighted sum, the cheapest."""

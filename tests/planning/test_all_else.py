@@ -30,6 +30,26 @@ def test_starts_count_as_often_as_their_day():
     assert eg.Model(system.typical_periods(1)).solve().costs.loc["plant", "startup"] == pytest.approx(35)
 
 
+@pytest.mark.parametrize("myopic", [False, True])
+def test_quadratic_costs_give_prices_in_all_nestings(myopic):
+    def build(period, scenario):
+        return town(np.array([1, 1, 2]) * (period - 2029) * scenario, size=9, costs=1, quadratic_costs=0.5, freq="D")
+
+    plan = eg.Plan(build, periods=[2030, 2031], scenarios={1: 0.3, 2: 0.7}, discount_rate=0.1, myopic=myopic)
+    results = eg.Model(plan.typical_periods(2)).solve()
+    assert results[2031, 2].prices["power"].tolist() == pytest.approx([5, 5, 9])
+    assert results[2030, 1].objective == pytest.approx(24 * (1.5 + 1.5 + 4))
+
+
+def test_an_infeasible_slice_is_named_in_full():
+    def build(period, scenario):
+        return town([1, 1, 1, 5 if (period, scenario) == (2040, "dry") else 1], size=2, freq="12h")
+
+    plan = eg.Plan(build, periods=[2030, 2040], scenarios=["wet", "dry"]).typical_periods(2)
+    with pytest.raises(eg.InfeasibleError, match=r"3 short at 2030-01-02 12:00 in period 2040, scenario 'dry', typ"):
+        eg.Model(plan).solve()
+
+
 def test_a_committed_plant_has_the_capacity_of_all_its_vintages():
     def build(year):
         size = eg.Investment(fixed_costs=1, maximum=4)

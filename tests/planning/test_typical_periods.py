@@ -97,6 +97,24 @@ def test_series_that_must_keep_a_rule_are_not_mixed():
     assert solve(system.typical_periods(1)).commitment[PLANT].tolist() == [1, 0] * 3
 
 
+def test_cycles_of_demand_response_keep_their_place_in_the_day():
+    def flexible(starts):
+        cycles = eg.IER(delay_time=8, cycle_starts=starts)
+        load = {"demand": 5, "capacity_up": 1, "capacity_down": 1, "formulation": cycles}
+        unit = eg.DemandResponse("load", inputs={"power": eg.Flow()}, **load)
+        return town([0] * 9, unit, size=9, costs=[0, 9, 1] * 3, freq="8h").typical_periods(1)
+
+    assert solve(flexible([1, 4, 7])).objective == pytest.approx(3 * 8 * (4 * 9 + 6 * 1))
+    with pytest.raises(eg.InputError, match=r"'load'.*must open a cycle in each"):
+        solve(flexible([4]))
+
+
+def test_a_limit_on_starts_is_shared_by_all_typical_days():
+    unit = eg.Commitment(maximum_startups=2)
+    system = town([0, 2] * 3 + [0, 3], size=3, costs=0, minimum=0.5, commitment=unit, imports=1, freq="12h")
+    assert solve(system.typical_periods(order="aaab")).objective == pytest.approx(3 * 24)
+
+
 def test_all_periods_and_scenarios_share_their_typical_days():
     plan = eg.Plan(
         lambda period, scenario: island(8, period + scenario), periods=[2030, 2040], scenarios=[0, 1], weights=365 / 8

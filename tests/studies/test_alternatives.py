@@ -39,8 +39,39 @@ def test_ranges_are_the_same_wherever_they_are_solved(where):
     assert table.loc["own"].tolist() + table.loc["both"].tolist() == pytest.approx([8, 10, 11, 10, 10, 11])
 
 
-def test_a_spread_finds_the_other_corners_once():
-    plans = eg.Alternatives(two_plants(), slack=0.1).spread(8)
+@pytest.mark.slow
+def test_alternatives_and_evaluations_run_on_dask():
+    distributed = pytest.importorskip("distributed")
+    search = eg.Alternatives(two_plants(), slack=0.1)
+    with distributed.Client(n_workers=1, threads_per_worker=1, processes=False, dashboard_address=None) as client:
+        assert search.ranges(["plant"], executor=client).loc["plant"].tolist() == pytest.approx([8, 10, 11])
+        assert eg.evaluate(town(12, rival(150)), search.optimum, executor=client).unserved == pytest.approx(2)
+
+
+def test_a_group_may_be_a_carrier():
+    assert eg.Alternatives(two_plants(), slack=0.1).most("sun").investments.tolist() == pytest.approx([8, 2])
+
+
+def test_a_group_that_another_limit_stops_leaves_money_unspent():
+    most = eg.Alternatives(town(10, rival(150, maximum_standing=1), costs=0), slack=0.5).most("rival")
+    assert (most.objective, *most.investments) == pytest.approx((1050, 9, 1))
+
+
+def test_an_alternative_is_exact_however_much_each_unit_of_it_costs():
+    """Each unit of the plant that the rival takes over costs 99,900 more, and the slack is 999."""
+    least = eg.Alternatives(town(10, rival(1e5), costs=0), slack=0.999).least("plant")
+    assert least.investments.tolist() == pytest.approx([9.99, 0.01])
+
+
+def test_with_quadratic_costs_the_optimum_has_prices():
+    search = eg.Alternatives(town(2, costs=0, quadratic_costs=1), slack=0.5)
+    assert search.optimum.prices["power"].tolist() == pytest.approx([104])
+    assert search.most("plant").investments[PLANT] == pytest.approx(3.02, rel=1e-5)
+
+
+@pytest.mark.parametrize("where", [{}, {"executor": ThreadPoolExecutor(1)}])
+def test_a_spread_finds_the_other_corners_once(where):
+    plans = eg.Alternatives(two_plants(), slack=0.1).spread(8, **where)
     corners = sorted(tuple(plan.investments.round(6)) for plan in plans)
     assert corners == [(8, 2), (11, 0)]
 

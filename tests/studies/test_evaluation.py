@@ -13,6 +13,7 @@ def test_a_peak_that_typical_days_hide_goes_unserved():
     check = eg.evaluate(system, quick)
     assert check.table.iloc[0].tolist() == pytest.approx([200, 720, 24, 24])
     assert (check.estimate, check.objective, check.unserved) == pytest.approx((1160, 920, 24))
+    assert check.regret == math.inf
     priced = eg.evaluate(system, quick, shortage_costs=50)
     assert (priced.objective, priced.regret) == pytest.approx((920 + 1200, 2120 - 1260))
 
