@@ -74,11 +74,11 @@ class _Account:
     def parts(self, limit_duals: Floats, unseen_costs: Floats) -> dict[tuple[str, str], float]:
         """``unseen_costs`` are what the solve's reduced costs had beyond those of the window as it was built again."""
         program, parts = self._program, defaultdict[tuple[str, str], float](float)
-        for family in program.costs:
+        for cost in program.costs:
             # Without its constants, and as the solver saw it.
-            amounts = Linear(family.value.size, family.value.terms).evaluate(self._change, family.width).sum(axis=1)
+            amounts = Linear(cost.value.size, cost.value.terms).evaluate(self._change, cost.width).sum(axis=1)
             for member in np.flatnonzero(amounts):
-                parts[family.keys[member][:2]] += amounts[member]
+                parts[cost.keys[member][:2]] += amounts[member]
         for family, key, _, amount in _entries(
             program.row_family, -limit_duals * (self._problem.matrix @ self._change)
         ):

@@ -39,7 +39,7 @@ class Colours:
         buses = [label for label, kind in kinds.items() if kind == "Bus"]
         others = [label for label, kind in kinds.items() if kind != "Bus"]
         # The first of each family of like labels stands for it, so these get the most distinct colours.
-        self._firsts = {stem(label): label for label in reversed(kinds) if label not in carriers}
+        self._firsts = {stem(label): label for label in reversed(list(kinds)) if label not in carriers}
         leading = [label for label in others if self._firsts.get(stem(label)) == label]
         names = dict.fromkeys([*carriers.values(), *leading, *(label for label in others if label not in carriers)])
         trade = {carriers.get(label, label): _TRADE_COLOUR for label in others if kinds[label] in CONNECTIONS}

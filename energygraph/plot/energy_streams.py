@@ -40,8 +40,8 @@ def energy_streams(record: Record, timeline: Timeline) -> nx.DiGraph:
         graph.add_node(node, name=form.format(name), colour=colour)
         return node
 
-    for (source, target), energy in energies.items():
-        sums[groups[source], groups[target]] += energy
+    for (giver, taker), energy in energies.items():
+        sums[groups[giver], groups[taker]] += energy
     for (source, target), energy in sorted(sums.items(), key=lambda item: -item[1]):
         if source[0] == target[0] == "bus":
             energy -= sums.get((target, source), 0.0)
@@ -86,7 +86,7 @@ def _groups(record: Record, energies: dict[tuple[str, str], float]) -> dict[str,
         kind, side = record.kinds[label], (label in giving) - (label in taking)
         is_store = kind in ("GenericStorage", "Market") and not side
         roles["bus" if kind == "Bus" else "store" if is_store else ("plant", "source", "sink")[side]].append(label)
-    groups = {}
+    groups: dict[str, Group] = {}
     for role, labels in roles.items():
         most = _MOST_BUSES if role == "bus" else _MOST_OF_A_ROLE
         alone = {label: stem(label) if len(labels) > most else label for label in labels}

@@ -113,7 +113,7 @@ def price_map(state: GridState) -> Chart:
     buses = [label for label in state.prices if label in state.places]
     prices = np.array([state.prices[label] for label in buses])
     norm, _ = style.colour_range(prices)
-    dots = {"color": _array(prices), "colorscale": "Viridis", "cmin": norm.vmin, "cmax": norm.vmax}
+    dots: dict[str, Any] = {"color": _array(prices), "colorscale": "Viridis", "cmin": norm.vmin, "cmax": norm.vmax}
     dots |= {"size": float(np.clip(140 / (len(buses) or 1) ** 0.5, 6, 20))}
     dots |= {"colorbar": _titled("Price") | {"len": 0.45, "y": 0.2}}
     told = [f"{_text(label)}: {readable(price)}" for label, price in zip(buses, prices, strict=True)]

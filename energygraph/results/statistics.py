@@ -47,7 +47,7 @@ def energy_balance(record: Record, by: str, per: str | None) -> pd.DataFrame:
             there_and_back = np.maximum([power, -power], 0) @ hours
             for bus, other, way in ((target, source, 1), (source, target, -1)):
                 if bus in buses:
-                    sums[bus, names.get(other, other)] += there_and_back[::way]
+                    sums[bus, str(names.get(other, other))] += there_and_back[::way]
         keys = sorted(sums, key=lambda key: (order[key[0]], ranks[key[1]]))
         index = pd.MultiIndex.from_tuples(keys, names=["bus", by])
         frame = pd.DataFrame([sums[key] for key in keys], index, ["supply", "use"], float)
