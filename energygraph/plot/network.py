@@ -18,7 +18,7 @@ from energygraph.plot import style
 from energygraph.plot.colours import Colours
 from energygraph.plot.geographic_layout import on_map
 from energygraph.plot.layered_layout import in_columns
-from energygraph.plot.selection import checked_positions, time_of
+from energygraph.plot.selection import checked_positions
 from energygraph.plot.topology_drawing import extent, paint
 from energygraph.plot.topology_elements import Edge, Points, sketch_of
 from energygraph.results.record import Record
@@ -97,7 +97,7 @@ def draw_graph(
 
 def _energies(results: Results, graph: nx.DiGraph) -> dict[Edge, float]:
     """The energy that went from one node to another. A line's negative flow counts for the way back."""
-    hours, flows = time_of(results).hours, results.flows
+    hours, flows = record_of(results).weighted_hours, results.flows
     if strangers := set(graph.edges).symmetric_difference(flows.columns):
         source, target = min(strangers)
         raise InputError(f"the results are not of this system: only one has the flow {source!r} -> {target!r}")

@@ -22,7 +22,7 @@ _OF_NODES += [*_RATIOS, "levelised_cost", "starts", "running_hours", "storage_ca
 def statistics(record: Record, by: str | Sequence[str], per: str | None) -> pd.DataFrame:
     if by == "flow":
         return _for_each(record, per, lambda steps: _of_flows(Totals(record, steps)))
-    levels = list(by) if isinstance(by, list | tuple) else [by]
+    levels: list[Any] = list(by) if isinstance(by, list | tuple) else [by]
     if not levels or any(level not in ("node", "carrier", "bus") or levels.count(level) > 1 for level in levels):
         raise InputError(
             f"by must be 'node' or 'flow', 'carrier', 'bus', or a list like ['bus', 'carrier'], not {by!r}"
