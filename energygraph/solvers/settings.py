@@ -34,8 +34,8 @@ class Settings:
     log: bool = False
     #: Whether this is the second attempt, after an answer failed its check.
     careful: bool = field(default=False, repr=False)
-    #: Whether the problem serves to choose prices or to explain a failure. Such a one has no interior to speak of.
-    auxiliary: bool = field(default=False, repr=False)
+    #: What the problem is for. Only that of a plan has an interior to speak of.
+    purpose: Literal["plan", "prices", "diagnosis"] = field(default="plan", repr=False)
     #: When the time limit runs out, on the monotonic clock.
     deadline: float = field(default=math.inf, repr=False)
 
@@ -76,7 +76,7 @@ class Settings:
         return 1e-4 if self.mip_gap is None else self.mip_gap
 
     def for_diagnosis(self) -> "Settings":
-        return Settings(threads=self.threads, time_limit=120, mip_gap=0.01, auxiliary=True).started()
+        return Settings(threads=self.threads, time_limit=120, mip_gap=0.01, purpose="diagnosis").started()
 
     def in_money_unit(self, unit: float) -> "Settings":
         """For a problem whose costs were divided by ``unit``."""

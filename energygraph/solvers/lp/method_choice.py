@@ -5,6 +5,7 @@ from contextlib import suppress
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.errors import SolverError, UnboundedError
 from energygraph.solvers.interfaces.highs import Highs
+from energygraph.solvers.lp.crash_basis import solve_from_crash_basis
 from energygraph.solvers.lp.decomposition.applicability import subproblem_length
 from energygraph.solvers.lp.decomposition.coordination import solve_by_decomposition
 from energygraph.solvers.lp.interior_point.applicability import speedup
@@ -36,12 +37,15 @@ class LinearSolver:
         # A user who sets HiGHS's options, such as its interior-point method, means them for the whole problem.
         if settings.options:
             return self._whole(problem, settings)
+        if settings.purpose == "prices":
+            with suppress(SolverError):
+                return solve_from_crash_basis(problem, settings)
         if length := subproblem_length(problem):
             # A boundary may be what bounds it, and HiGHS may stall from a joined basis where it would not from its own.
             with suppress(UnboundedError, SolverError):
                 return solve_by_decomposition(problem, length, settings)
         elif speedup(problem) > 1:
-            if not settings.auxiliary:
+            if settings.purpose == "plan":
                 with suppress(SolverError):
                     return solve_by_interior_point(problem, settings)
             return Highs(settings).solve(problem)  # with its presolve, which shortens the long pivots

@@ -35,7 +35,7 @@ _SHARE_OF_TIME = 0.5
 
 def solve_integer(problem: Problem, settings: Settings) -> Solution:
     gap = settings.mip_gap or 0
-    if _is_ours_to_tune(problem, settings) and not settings.auxiliary and (nodes := affordable_nodes(problem)):
+    if _is_ours_to_tune(problem, settings) and settings.purpose == "plan" and (nodes := affordable_nodes(problem)):
         return _branched(problem, nodes, settings)
     if not _is_ours_to_tune(problem, settings) or gap < _SMALLEST_GAP or count_units(problem) < _FEWEST_UNITS:
         return Highs(settings).solve(problem)

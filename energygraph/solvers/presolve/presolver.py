@@ -10,6 +10,7 @@ from energygraph.errors import InfeasibleError
 from energygraph.solvers.presolve.doubleton_equations import DoubletonEquations
 from energygraph.solvers.presolve.fixed_and_redundant import FixedAndRedundant
 from energygraph.solvers.presolve.free_column_singletons import FreeColumnSingletons
+from energygraph.solvers.presolve.opposite_columns import OppositeColumns
 from energygraph.solvers.presolve.reduction import Reduction
 from energygraph.solvers.presolve.singleton_rows import SingletonRows
 
@@ -19,6 +20,7 @@ _ORDER: list[type[Reduction]] = [
     FreeColumnSingletons,
     FixedAndRedundant,
     SingletonRows,
+    OppositeColumns,
 ]
 #: A reduction that removes less than this share of the number of rows does not pay for its copy of the problem.
 _WORTHWHILE = 0.02

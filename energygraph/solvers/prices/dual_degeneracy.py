@@ -36,7 +36,7 @@ def marginal_duals(check: Check, priced: Integers, rises: Callable[[], Floats], 
     rows = connected_to(check.problem.matrix, tied, _movable(check), seeds[tied[seeds]])
     rise = np.zeros(len(duals))
     rise[priced] = rises()
-    duals[rows] = _duals_of_rise(_moves_from(check, rows), rise[rows], settings)
+    duals[rows] = _duals_of_rise(_moves_from(check, rows), duals[rows], rise[rows], settings)
     return duals
 
 
@@ -58,33 +58,37 @@ def _without_free_supply(check: Check, priced: Integers) -> Integers:
 
 
 def _moves_from(check: Check, rows: Mask) -> Problem:
-    """The LP of small moves from the plan, in these rows. The others act as prices."""
+    """The LP of small moves from the plan, in these rows. It has the reduced costs, so its duals are changes."""
     problem, columns = check.problem, np.zeros(len(check.values), dtype=bool)
     columns[problem.matrix[np.flatnonzero(rows)].indices] = True
     columns &= _movable(check)
     moves = cut(problem, submatrix(problem.matrix, rows, columns), rows, columns)
-    moves.cost = check.valid_reduced_costs[columns] + moves.matrix.T @ check.valid_duals[rows]
+    moves.cost = check.valid_reduced_costs[columns]
     moves.lower, moves.upper = _cone(*(active[columns] for active in check.columns))
     moves.row_lower, moves.row_upper = _cone(*(active[rows] for active in check.rows))
-    return replace(moves.relaxed(), offset=0.0)
+    duals = check.valid_duals[rows]
+    binding = np.flatnonzero((moves.row_lower < moves.row_upper) & (duals != 0))
+    slack = _cone(duals[binding] < 0, duals[binding] > 0)
+    moves.row_lower[binding] = moves.row_upper[binding] = 0
+    return _with_slack(replace(moves.relaxed(), offset=0.0), binding, -duals[binding], *slack)
 
 
 def _cone(at_lower: Mask, at_upper: Mask) -> tuple[Floats, Floats]:
     return np.where(at_lower, 0.0, -np.inf), np.where(at_upper, 0.0, np.inf)
 
 
-def _duals_of_rise(moves: Problem, wanted: Floats, settings: Settings) -> Floats:
+def _duals_of_rise(moves: Problem, duals: Floats, wanted: Floats, settings: Settings) -> Floats:
     rise = wanted.copy()
     try:
-        return _solved(_raised(moves, rise), settings)[1]
+        return duals + _solved(_raised(moves, rise), settings)[1]
     except InfeasibleError:
         while (short := _shortfall(_raised(moves, rise), rise, settings) > TOLERANCE * rise).any():
             rise[short] = 0
     raised = _raised(moves, rise)
     # Among the duals of that LP, a free column within these bounds asks for the least weighted size.
     stuck, check = np.flatnonzero(wanted != rise), Check(raised, *_solved(raised, settings))
-    nearest = _with_slack(_moves_from(check, np.ones(len(rise), dtype=bool)), stuck, 0, -wanted[stuck], wanted[stuck])
-    return _solved(nearest, settings)[1]
+    duals, moves = duals + check.valid_duals, _moves_from(check, np.ones(len(rise), dtype=bool))
+    return duals + _solved(_with_slack(moves, stuck, -duals[stuck], -wanted[stuck], wanted[stuck]), settings)[1]
 
 
 def _raised(moves: Problem, rise: Floats) -> Problem:
@@ -105,6 +109,6 @@ def _with_slack(problem: Problem, rows: Integers, cost: object, lower: object, u
 
 
 def _solved(problem: Problem, settings: Settings) -> tuple[Floats, Floats]:
-    solution: Solution = LinearSolver().solve(problem, replace(settings, auxiliary=True))
+    solution: Solution = LinearSolver().solve(problem, replace(settings, purpose="prices"))
     assert solution.duals is not None
     return solution.values, solution.duals

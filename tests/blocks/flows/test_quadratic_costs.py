@@ -8,7 +8,7 @@ from tests.planning.systems import PLANT, town
 def test_a_plant_runs_until_its_marginal_cost_meets_the_price(rolled):
     system = town([4, 30], size=50, costs=10, quadratic_costs=2, imports=50, freq="30min")
     results = eg.RollingHorizon(system, window=1).solve() if rolled else eg.Model(system).solve()
-    assert results.flows[PLANT].tolist() == pytest.approx([4, 10], rel=1e-2)
+    assert results.flows[PLANT].tolist() == pytest.approx([4, 10])
     assert results.objective == pytest.approx((40 + 32 + 100 + 200 + 1000) / 2, rel=1e-5)
 
 

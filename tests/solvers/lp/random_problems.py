@@ -42,7 +42,9 @@ def random_problem(seed, steps):
         add({first + 4: 1, first + 4 - WIDTH: -1}, *rng.choice([1, 2, np.inf], 2))
     cost, step = rng.integers(-4, 5, count).astype(float), np.arange(count, dtype=np.int32) // WIDTH
     matrix, (row_lower, row_upper) = sparse.csr_array(np.array(rows)), np.array(limits).T
-    return Problem(cost, lower, upper, np.zeros(count, dtype=bool), step, matrix, row_lower.copy(), row_upper.copy())
+    problem = Problem(cost, lower, upper, np.zeros(count, dtype=bool), step, matrix, row_lower.copy(), row_upper.copy())
+    pair = matrix[:, [3, 3]] @ sparse.diags_array([3.0, -6.0])
+    return problem.with_columns(pair, cost=[1.0, -2.0], step=step[:2], lower=[0.0, -1.0]) if seed % 2 else problem
 
 
 def disturbed(problem, rng):

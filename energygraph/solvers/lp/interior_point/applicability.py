@@ -8,6 +8,7 @@ import numpy as np
 
 from energygraph.algebra.linear import Mask
 from energygraph.algebra.problem import TIMELESS, Problem
+from energygraph.solvers.lp.decomposition.subproblems import span_of_rows
 from energygraph.solvers.presolve.reduction import column_counts
 
 #: A column or row with more entries is dense, and so is a column without a step that has more than a few.
@@ -25,12 +26,14 @@ def dense_columns(problem: Problem) -> Mask:
 
 
 def carried_columns(problem: Problem) -> Mask:
-    """Those that hand a state to another step: they are in a short row that belongs to a later one."""
+    """Those that hand a state to another step: the earlier ones of a short row, or the later if it closes a cycle."""
     lengths, columns = np.diff(problem.matrix.indptr), problem.matrix.indices
-    steps = np.repeat(np.where(lengths > DENSE, TIMELESS, problem.row_steps()), lengths)
+    last = problem.row_steps()
+    first = span_of_rows(problem.matrix, np.where(problem.step == TIMELESS, problem.steps, problem.step))[0]
+    giving = np.where((first >= last) | (lengths > DENSE), np.nan, np.where(last - first > 1, last, first))
     carried = np.zeros(len(problem.cost), dtype=bool)
-    carried[columns[steps > problem.step[columns]]] = True
-    return carried & (problem.step != TIMELESS)
+    carried[columns[np.repeat(giving, lengths) == problem.step[columns]]] = True
+    return carried
 
 
 def is_quick(problem: Problem) -> bool:

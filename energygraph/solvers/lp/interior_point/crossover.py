@@ -53,7 +53,10 @@ class Crossover:
         with _guarded():
             self._find_basis()
             self._highs.tune(**_FROM_NEARBY)
-            self._find_plan()
+            self._find_plan(np.ones_like(self._dense))
+            # A cost on what is kept for later makes the pivots short, but with it, it may pay to waste a content.
+            if self._fills_and_empties(passing := ~carried_columns(self._problem)):
+                self._find_plan(passing)
         return self._vertex.values
 
     def solve(self) -> Solution:
@@ -76,12 +79,11 @@ class Crossover:
             self._highs.tune(presolve="off")
             self._run(lp)
 
-    def _find_plan(self) -> None:
-        # A cost on what is kept for later made the pivots short, but with it, it would pay to waste a content.
-        failures, passing = 0, ~carried_columns(self._problem)
+    def _find_plan(self, costly: Mask) -> None:
+        failures = 0
         for _ in range(_ROUNDS):
             try:
-                self._run(self._with_small_cost(passing))
+                self._run(self._with_small_cost(costly))
             except InfeasibleError:
                 failures += 1
                 self._reach *= _WIDER
@@ -91,6 +93,14 @@ class Crossover:
                 return
             self._reach[boxed] *= _WIDER
         raise InfeasibleError
+
+    def _fills_and_empties(self, passing: Mask) -> bool:
+        """Whether amounts pass both ways in an equation that holds a state."""
+        problem = self._problem
+        matrix, amounts = problem.matrix, self._vertex.values * (passing & ~self._dense)
+        rows = np.flatnonzero(((matrix != 0) @ ~passing) & (problem.row_lower == problem.row_upper))
+        terms = matrix[rows].multiply(amounts)
+        return bool(((terms > 1e-9).sum(axis=1) * (terms < -1e-9).sum(axis=1)).any())
 
     def _correct_duals(self) -> None:
         problem, vertex, face = self._problem, self._vertex, self._face
