@@ -116,9 +116,9 @@ def read_plan(table_set: TableSet, read_system: Callable[[TableSet], EnergySyste
     budgets: dict[str, dict[Any, float]] = {}
     for label, scenario, amount in _rows(table_set, BUDGETS, "ttn"):
         budgets.setdefault(label, {})[scenario] = amount
-    by_run = {run.key: systems[number] for run, number in runs.items()}
-    plan = _located(table_set, lambda: Plan(by_run, budgets=budgets, **_terms(table_set, settings)))
-    for at, (period, scenario, step, weight) in enumerate(_rows(table_set, WEIGHTS, "ttnn")):
+    by_run, terms = {run.key: systems[number] for run, number in runs.items()}, _terms(table_set, settings)
+    plan = _located(table_set, lambda: Plan(by_run, budgets=budgets, **terms))
+    for at, (period, scenario, step, weight) in enumerate(_rows(table_set, WEIGHTS, "wtnn")):
         weights = plan._weights.get(run := RunName(period, scenario))
         if weights is None or step not in range(len(weights)) or not 0 < weight < np.inf:
             cause = "this needs a run of the plan, one of its steps and a weight above 0"
@@ -127,6 +127,9 @@ def read_plan(table_set: TableSet, read_system: Callable[[TableSet], EnergySyste
     if not (stretches := _rows(table_set, TYPICAL, "nn")):
         return plan
     steps = int(stretches[1][0]) if len(stretches) > 1 else len(systems[min(systems)].timeindex)
+    for at in (at for at, (first, _) in enumerate(stretches) if first != at * steps):
+        cause = f"the periods must be equally long, so first_step must be {at * steps}"
+        raise table_set.require(TYPICAL, _HEADERS[TYPICAL]).error(cause, position=at)
     linked = settings.get("linked") != "listed" or [label for (label,) in _rows(table_set, LINKED, "t")]
     order = [number for _, number in stretches]
     return _located(table_set, lambda: plan.typical_periods(length=steps, order=order, linked=linked))
@@ -134,7 +137,8 @@ def read_plan(table_set: TableSet, read_system: Callable[[TableSet], EnergySyste
 
 def read_plan_results(table_set: TableSet, read_results: Callable[[TableSet], Results]) -> PlanResults:
     settings, runs = SavedSettings(table_set, Faults()), _runs(table_set)
-    outline = _located(table_set, lambda: Outline.checked(**_terms(table_set, settings)))
+    terms = _terms(table_set, settings)
+    outline = _located(table_set, lambda: Outline.checked(**terms))
     table = table_set.require(RUNS, _HEADERS[RUNS] + _COSTS)
     if list(runs) != outline.runs:
         raise table.error("these are not the runs of the periods and scenarios; is a table cut short?")
@@ -174,7 +178,7 @@ def _terms(table_set: TableSet, settings: SavedSettings) -> dict[str, Any]:
     terms: dict[str, Any] = {name: settings.number(name) for name in ("risk_aversion", "cvar_alpha")}
     if (myopic := (settings.get("myopic") or "false").casefold()) not in ("true", "false"):
         raise settings.error("myopic", "this must be TRUE or FALSE")
-    if periods := _rows(table_set, PERIODS, "tnn"):
+    if periods := _rows(table_set, PERIODS, "wnn"):
         terms["periods"] = [year for year, _, _ in periods]
         terms["period_weights"] = {year: weight for year, weight, _ in periods}
         terms["period_years"] = {year: years for year, _, years in periods}
@@ -183,7 +187,7 @@ def _terms(table_set: TableSet, settings: SavedSettings) -> dict[str, Any]:
 
 def _runs(table_set: TableSet) -> dict[RunName, int]:
     runs = {}
-    for at, (period, scenario, number) in enumerate(_rows(table_set, RUNS, "ttt")):
+    for at, (period, scenario, number) in enumerate(_rows(table_set, RUNS, "wtw")):
         if not isinstance(number, int) or (period, scenario) in runs:
             cause = "each run needs one row, with the number of its tables"
             raise table_set.require(RUNS, _HEADERS[RUNS]).error(cause, position=at)
@@ -192,16 +196,22 @@ def _runs(table_set: TableSet) -> dict[RunName, int]:
 
 
 def _rows(table_set: TableSet, name: str, kinds: str) -> list[tuple[Any, ...]]:
-    """Those of a table that may be absent. Each column is of the kind ``t`` for labels or ``n`` for numbers."""
+    """Those of a table that may be absent. Each column has a letter in ``kinds``; see ``_column``."""
     if name in SavedSettings(table_set, Faults()).saved_tables():
         table_set.require(name, _HEADERS[name])
     if (table := table_set.table(name, _HEADERS[name])) is None:
         return []
-    columns = [
-        table.numbers(header).tolist() if kind == "n" else list(map(_label, table.text(header)))
-        for header, kind in zip(_HEADERS[name], kinds, strict=True)
-    ]
-    return list(zip(*columns, strict=True))
+    return list(zip(*(_column(table, *pair) for pair in zip(_HEADERS[name], kinds, strict=True)), strict=True))
+
+
+def _column(table: CellTable, header: str, kind: str) -> list[Any]:
+    """Labels for the kind ``t``, numbers for ``n``, and for ``w`` numbers that should be whole or absent."""
+    if kind == "t":
+        return list(map(_label, table.text(header)))
+    if kind == "n":
+        return list(table.numbers(header).tolist())
+    numbers = table.numbers(header, blank=np.nan).tolist()
+    return [None if np.isnan(one) else int(one) if one.is_integer() else one for one in numbers]
 
 
 def _located(table_set: TableSet, make: Callable[[], Any]) -> Any:

@@ -72,6 +72,16 @@ def test_a_fault_in_a_table_is_located(table, old, new, text, tmp_path):
         eg.load(tmp_path)
 
 
+def test_years_may_be_written_as_decimals_but_typical_periods_not_be_uneven(tmp_path):
+    eg.Plan(town([1, 1, 2], freq="D"), periods=[2030, 2040]).typical_periods(2).save(tmp_path)
+    for file in tmp_path.glob("plan.*.csv"):
+        file.write_text(file.read_text("utf-8-sig").replace("2030,", "2030.0,").replace("2040,", "2.04E+03,"))
+    assert list(eg.load(tmp_path)) == [2030, 2040]
+    (tmp_path / "plan.typical_periods.csv").write_text("first_step,typical_period\n0,0\n1,0\n3,1\n")
+    with pytest.raises(eg.InputError, match=r"row 4.*first_step must be 2"):
+        eg.load(tmp_path)
+
+
 def test_the_command_line_checks_solves_and_draws_a_plan(tmp_path, capsys):
     plan, out = str(tmp_path / "plan"), str(tmp_path / "out")
     eg.Plan(lambda year: yearly(year - 2029, costs=0), periods=[2030, 2031]).save(plan)
