@@ -10,7 +10,7 @@ from energygraph.algebra.problem import TIMELESS, Problem
 from energygraph.algebra.program import Program
 from energygraph.algebra.totals import row_numbers
 from energygraph.algebra.window import Window
-from energygraph.errors import InfeasibleError, InputError
+from energygraph.errors import InfeasibleError, InputError, SolverError, UnboundedError
 from energygraph.graph.coarse_copy import CoarseCopy
 from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.formulations import IntervalBalance
@@ -21,10 +21,13 @@ from energygraph.solvers.pipeline import Solver
 from energygraph.solvers.settings import Settings
 from energygraph.walker import Walker
 
+NO_PLAN = (InfeasibleError, UnboundedError, SolverError)
+#: A reduced cost below this share of its terms is rounding.
+_TIE = 1e-9
 #: What is never worth anything gets this share of the costs as its worth, so that it still follows the plan in a tie.
 _TOKEN_WORTH = 1e-3
-#: The share by which a peak may pass the planned one before the plan is out of date.
-_PEAK_DRIFT = 0.01
+#: The share of a planned peak that counts as a typical move of it.
+_PEAK_MOVE = 0.04
 
 
 class CoarseProblem:
@@ -52,8 +55,11 @@ class CoarseProblem:
         solution = Solver(settings).solve(*restated(self._program, None, rest, auxiliary=True))
         self._values, self.cost = solution.values, rest.objective(solution.values)
         self._duals = np.zeros(len(self._row_steps)) if solution.duals is None else solution.duals
+        stocks = self._stocks()
+        if stocks and not self.is_exact and solution.duals is not None and not rest.polynomials:
+            self._values = self._amid_ties(rest, stocks, settings)
         self._turnover = abs(self._problem.cost * self._values)[self._problem.step >= self._first].sum()
-        self.stocks = {family.name: course for family in self._stocks() if (course := self._stock(family)).keys}
+        self.stocks = {family.name: course for family in stocks if (course := self._stock(family)).keys}
         self.peaks = {name: self._peak(self._program.variables[name]) for name in self._program.published_to("_peak")}
         self._totals: dict[str, Course] = {}
 
@@ -111,6 +117,31 @@ class CoarseProblem:
         fast = {name for table in ("_flows", "_commitment", "_owed") for name in program.published_to(table)}
         return [own for name, own in program.variables.items() if name not in fast and own.read(is_carried).any()]
 
+    def _amid_ties(self, problem: Problem, stocks: list[Entries], settings: Settings) -> Floats:
+        """Halfway between the fullest and the emptiest of the cheapest plans.
+
+        A solver's plan is at an edge, where the least error of a mean empties or overfills a storage.
+        """
+        values, activity = self._values, problem.matrix @ self._values
+        sizes = abs(problem.cost) + abs(problem.matrix.T) @ abs(self._duals)
+        held, binds = abs(problem.reduced_costs(self._duals)) > _TIE * sizes, self._duals != 0
+        cheapest = replace(
+            problem,
+            **{name: np.where(held, values, getattr(problem, name)) for name in ("lower", "upper")},
+            **{name: np.where(binds, activity, getattr(problem, name)) for name in ("row_lower", "row_upper")},
+        )
+        fullness, ends = np.zeros(len(values)), []
+        for family in stocks:
+            highest = abs(family.read(values)).max(axis=1, keepdims=True)
+            family.read(fullness)[:] = self._program.time.hours / np.where(highest > 0, highest, np.inf)
+        for sign in (-1, 1):
+            try:
+                tilted = restated(self._program, None, replace(cheapest, cost=sign * fullness), auxiliary=True)
+                ends.append(Solver(settings).solve(*tilted).values)
+            except NO_PLAN:  # such as a storage without a size
+                ends.append(values)
+        return np.mean(ends, axis=0)
+
     def _stock(self, family: Entries) -> Course:
         problem = self._problem
         entries = problem.matrix[:, family.start : family.start + family.count].tocoo()
@@ -156,7 +187,7 @@ class CoarseProblem:
         levels = np.maximum.accumulate(powers[:, ::-1], axis=1)[:, ::-1]
         price = problem.cost[columns]
         values, planned = (np.broadcast_to(own[:, None], levels.shape) for own in (price, peaks))
-        move = _PEAK_DRIFT * np.where(peaks > 0, peaks, np.inf)
+        move = _PEAK_MOVE * np.where(peaks > 0, peaks, np.inf)
         return Course(family.keys, self._program.time.run.elapsed, levels, values, levels, planned, move, price)
 
     def _course(

@@ -13,17 +13,15 @@ from energygraph.algebra.program import Program
 from energygraph.algebra.window import Table, Window
 from energygraph.blocks.block import Block
 from energygraph.blocks.storage.outlook_targets import add_foreseen_peaks, add_outlook_targets
-from energygraph.errors import InfeasibleError, SolverError, UnboundedError
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.graph.storage import GenericStorage
-from energygraph.rolling.coarse_problem import CoarseProblem
+from energygraph.rolling.coarse_problem import NO_PLAN, CoarseProblem
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.forecast import Forecast, applied, read_forecasts
 from energygraph.rolling.outlook_steps import segments
 from energygraph.rolling.targets import drift, peaks_of, targets_of
 from energygraph.solvers.settings import Settings
 
-NO_PLAN = (InfeasibleError, UnboundedError, SolverError)
 #: Into so many parts, on average, each long step is cut at first.
 _PARTS = 4
 #: The share of the costs that averaging may hide before the steps are cut finer.
@@ -32,6 +30,9 @@ _HIDDEN = 0.001
 _LARGEST = 2_000_000
 #: In steps: what each renewal costs besides its own, and what renewals may use beyond those of the windows so far.
 _OVERHEAD, _ADVANCE = 100, 3_000
+#: In the moves of a typical window, the drift from which a plan is out of date. An exact plan is dear to renew, and
+#: small drifts from it are mostly ties.
+_DRIFT, _DRIFT_IF_EXACT = 0.25, 1
 
 
 class Outlook:
@@ -113,11 +114,12 @@ class Outlook:
         """Renewals never solve many more steps than the windows do, which bounds their time."""
         time = program.time
         left = min(self._parts * (self._cuts > time.start).sum(), len(time.run) - time.start)
-        if self._credit < left + _OVERHEAD:
+        effort = int(left) * (1 if self.plan.is_exact else 3) + _OVERHEAD  # ties in long steps take two more solves
+        if self._credit < effort:
             return
-        forecasts = self._forecasts(time)
-        if drift(self.plan, program, self._unsteered) > 1 or _is_revised(self._expected, forecasts):
-            self._credit -= int(left) + _OVERHEAD
+        forecasts, allowed = self._forecasts(time), _DRIFT_IF_EXACT if self.plan.is_exact else _DRIFT
+        if drift(self.plan, program, self._unsteered) > allowed or _is_revised(self._expected, forecasts):
+            self._credit -= effort
             self._expect(forecasts)
             with suppress(*NO_PLAN):  # the earlier plan then pulls the run back
                 self.plan = self._solved(program, forecasts)

@@ -14,11 +14,12 @@ from energygraph.model import WindowModel, edits_of
 from energygraph.results.record import Piece, Record
 from energygraph.results.solution_tables import window_tables
 from energygraph.rolling.checkpoint import Checkpoint, KeptWindow
+from energygraph.rolling.coarse_problem import NO_PLAN
 from energygraph.rolling.delays import delay_warnings
 from energygraph.rolling.fingerprint import fingerprint
 from energygraph.rolling.forecast import Forecast, applied, read_forecasts
 from energygraph.rolling.maths_digest import edits_digest, has_own_classes, program_digest
-from energygraph.rolling.outlook import NO_PLAN, Outlook, storages_without_start
+from energygraph.rolling.outlook import Outlook, storages_without_start
 from energygraph.rolling.settings_digest import chosen_settings, unmet_settings
 from energygraph.rolling.settlement import settle
 from energygraph.rolling.shares import solve_near_shares

@@ -21,6 +21,7 @@ def island():
 
 SYSTEMS = {
     "hydro-thermal": seasonal.hydro_thermal,
+    "tight hydro": seasonal.tight_hydro,
     "island": island,
     "heat network": seasonal.heat_network,
     "battery": seasonal.battery,
@@ -43,11 +44,10 @@ def main(names):
         times = []
         for label, outlook in {"blind": None, "outlook": "1D"}.items():
             cost, seconds = timed(lambda system=system, outlook=outlook: rolled(system, outlook), time.process_time)
-            times.append(seconds)
+            times.append(None if isinstance(cost, str) else seconds)
             extra = cost if isinstance(cost, str) else f"{100 * (cost - best) / abs(best):.2f} % more"
-            print(
-                f"  {label}: {extra}, {seconds:.1f} CPU s, {seconds / times[0]:.2f} times the blind run's", flush=True
-            )
+            ratio = f", {seconds / times[0]:.2f} times the blind run's" if outlook and times[0] else ""
+            print(f"  {label}: {extra}, {seconds:.1f} CPU s{ratio}", flush=True)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ import energygraph as eg
 HOURS = pd.date_range("2030-01-01", periods=8760, freq="h")
 WINTER = np.cos(2 * np.pi * (np.arange(8760) / 24 - 15) / 365)
 DAYTIME = -np.cos(2 * np.pi * (np.arange(8760) % 24 - 1) / 24)
+MELT = np.exp(-(((np.arange(8760) / 24 - 160) / 40) ** 2))
 WEEKEND = np.asarray(HOURS.day_of_week >= 5)
 
 
@@ -35,7 +36,6 @@ def hydro_thermal(seed=0):
     """The snow melts in early summer, and the load peaks in winter, above what the thermal plants can give."""
     random, system = np.random.default_rng(seed), eg.EnergySystem(HOURS)
     load = 1000 + 200 * WINTER + 220 * DAYTIME - 120 * WEEKEND + 40 * weather(random, 48)
-    melt = np.exp(-(((np.arange(8760) / 24 - 160) / 40) ** 2))
     system.add(
         eg.Bus("power"),
         eg.Sink("load", inputs={"power": eg.Flow(nominal_capacity=1, fix=load)}),
@@ -50,7 +50,28 @@ def hydro_thermal(seed=0):
             outputs={"power": eg.Flow(nominal_capacity=600)},
             nominal_capacity=900_000,
             initial_storage_level=0.6,
-            natural_inflow=(60 + 900 * melt) * np.exp(0.3 * weather(random, 100)),
+            natural_inflow=(60 + 900 * MELT) * np.exp(0.3 * weather(random, 100)),
+        ),
+    )
+    return system
+
+
+def tight_hydro(seed=0):
+    """The plants ramp slowly and nothing else can step in, so a little water too few ends the run."""
+    random, system = np.random.default_rng(seed), eg.EnergySystem(HOURS)
+    load = 1000 + 200 * WINTER + 220 * DAYTIME - 120 * WEEKEND + 40 * weather(random, 48)
+    slow = {"positive_gradient_limit": 0.2, "negative_gradient_limit": 0.2}
+    system.add(
+        eg.Bus("power"),
+        eg.Sink("load", inputs={"power": eg.Flow(nominal_capacity=1, fix=load)}),
+        source("solar", "power", 700, 0, maximum=sunshine(random)),
+        *(source(f"plant at {cost}", "power", size, cost, **slow) for size, cost in [(500, 20), (300, 50), (100, 110)]),
+        eg.GenericStorage(
+            "reservoir",
+            outputs={"power": eg.Flow(nominal_capacity=750)},
+            nominal_capacity=700_000,
+            initial_storage_level=0.6,
+            natural_inflow=(60 + 500 * MELT) * np.exp(0.3 * weather(random, 100)),
         ),
     )
     return system

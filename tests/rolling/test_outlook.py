@@ -41,6 +41,12 @@ def test_water_is_kept_for_the_cold_days(unit):
     assert results.values("outlook.target")["storages.content", "lake"].iloc[2] / unit >= 288 - 1e-6
 
 
+def test_of_equally_cheap_plans_the_outlook_takes_the_middle_one():
+    """The cold days need 288 of the 300. The rest saves as much on any day."""
+    targets = roll(winter(lake(300)), 24, outlook="1D").values("outlook.target")
+    assert targets["storages.content", "lake"].iloc[0] == approx(294)
+
+
 @with_each_solver
 def test_an_emission_limit_is_spent_where_it_saves_most(solver):
     system = winter(plant("gas", cost=5, emission_factor=1), eg.EmissionLimit("co2", limit=200))
@@ -251,7 +257,7 @@ def test_random_systems_stay_feasible(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["hydro_thermal", "heat_network", "battery"])
+@pytest.mark.parametrize("name", ["hydro_thermal", "tight_hydro", "heat_network", "battery"])
 def test_a_year_costs_at_most_half_a_per_cent_more(name):
     from tests.benchmarks import seasonal
 
