@@ -13,7 +13,7 @@ _NEGLIGIBLE, _DUST = 1e-9, 1e-11
 def snap_to_bounds(problem: Problem, values: Floats) -> None:
     """A value of -1e-12 or 0.9999999 must reach neither the user nor the next window."""
     np.clip(values, problem.lower, problem.upper, out=values)
-    values[(abs(values) < _DUST) & (problem.lower == 0)] = 0
+    values[(values < _DUST) & (problem.lower == 0) & (values < problem.upper)] = 0  # a tiny upper bound is real
     values += 0.0  # turns -0.0 into 0.0
 
 

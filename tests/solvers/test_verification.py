@@ -1,11 +1,14 @@
 """A wrong answer never becomes a result, whichever solver gave it. Here the solvers are made to give some."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import energygraph as eg
 from energygraph.solvers.attempt import Attempt
+from energygraph.solvers.primal_degeneracy import snap_to_bounds
 from tests.building import market, output, plant, solve
 from tests.installed_solvers import with_glpk_too
 
@@ -117,3 +120,10 @@ def test_an_option_that_relaxes_the_integers_gives_no_impossible_plan():
     unit = plant("unit", 100, 10, minimum=0.5, commitment=eg.Commitment())
     with pytest.raises(eg.SolverError, match=r"solve_relaxation.*commitment.status .* not whole"):
         solve(market(1, unit, plant("backup", cost=50), demand=10), options={"solve_relaxation": True})
+
+
+def test_value_at_a_tiny_upper_bound_is_not_taken_for_dust():
+    bounds = {"lower": np.zeros(2), "upper": np.array([5e-12, 1])}
+    values = np.array([5e-12, 5e-12])
+    snap_to_bounds(SimpleNamespace(**bounds), values)
+    assert list(values) == [5e-12, 0]
