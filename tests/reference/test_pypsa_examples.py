@@ -15,7 +15,7 @@ pytest.importorskip("pypsa", minversion="1.4")
     [
         ("ac-dc-meshed", 18_441_021.48),
         ("storage-hvdc", 15_881_838.61),
-        pytest.param("scigrid-de", 6_684_817.32, marks=pytest.mark.slow),
+        ("scigrid-de", 6_684_817.32),
         pytest.param("model-energy", 8_078_135_675.45, marks=pytest.mark.slow),
         pytest.param("stochastic-network", 968_918.16, marks=pytest.mark.slow),
     ],

@@ -6,6 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
+from scipy import sparse
 
 from energygraph.algebra.linear import Floats, Integers, Mask
 from energygraph.algebra.problem import Problem, Solution
@@ -72,6 +73,13 @@ class Highs:
                 self.engine.passModel(*sizes, *vectors, *entries, problem.integer.astype(np.int32)), "take the model"
             )
         self.problem = problem
+
+    def add_rows(self, entries: sparse.csr_array, lower: Floats, upper: Floats) -> None:
+        """The basis stays."""
+        assert self.problem is not None
+        starts, columns = entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32, copy=False)
+        _check(self.engine.addRows(len(lower), lower, upper, entries.nnz, starts, columns, entries.data), "add rows")
+        self.problem = self.problem.with_rows(entries, lower, upper)
 
     def suggest(self, columns: Integers, values: Floats) -> None:
         """Values of some or all columns from which the search for integers starts."""

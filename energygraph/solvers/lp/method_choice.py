@@ -10,6 +10,7 @@ from energygraph.solvers.lp.decomposition.applicability import subproblem_length
 from energygraph.solvers.lp.decomposition.coordination import solve_by_decomposition
 from energygraph.solvers.lp.interior_point.applicability import speedup
 from energygraph.solvers.lp.interior_point.method import solve_by_interior_point
+from energygraph.solvers.lp.row_generation import solve_by_row_generation
 from energygraph.solvers.presolve.presolver import Presolver
 from energygraph.solvers.settings import Settings
 
@@ -31,6 +32,8 @@ class LinearSolver:
             return Highs(settings).solve(problem)
         if problem.matrix.nnz < _TINY:
             return self._whole(problem, settings)
+        if not settings.options and (solution := solve_by_row_generation(problem, settings)):
+            return solution
         return self._presolver.solve(problem, lambda reduced: self._reduced(reduced, settings))
 
     def _reduced(self, problem: Problem, settings: Settings) -> Solution:
