@@ -1,6 +1,7 @@
 """The rest of a run in long steps as one linear program."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -51,17 +52,20 @@ class CoarseProblem:
         self._problem, families = self._program.problem.relaxed(), self._program.rows.values()
         self._row_steps = self._problem.row_steps()
         self._has_step = np.repeat([rows.per_step for rows in families], [rows.count for rows in families]) > 0
-        rest = self._rest(present) if self._first else self._problem
-        solution = Solver(settings).solve(*restated(self._program, None, rest, auxiliary=True))
-        self._values, self.cost = solution.values, rest.objective(solution.values)
+        self._solved, self._settings = self._rest(present) if self._first else self._problem, settings
+        self._solution = solution = Solver(settings).solve(*restated(self._program, None, self._solved, auxiliary=True))
+        self.cost = self._solved.objective(solution.values)
         self._duals = np.zeros(len(self._row_steps)) if solution.duals is None else solution.duals
-        stocks = self._stocks()
-        if stocks and not self.is_exact and solution.duals is not None and not rest.polynomials:
-            self._values = self._amid_ties(rest, stocks, settings)
-        self._turnover = abs(self._problem.cost * self._values)[self._problem.step >= self._first].sum()
-        self.stocks = {family.name: course for family in stocks if (course := self._stock(family)).keys}
-        self.peaks = {name: self._peak(self._program.variables[name]) for name in self._program.published_to("_peak")}
+        self._turnover = abs(self._problem.cost * solution.values)[self._problem.step >= self._first].sum()
         self._totals: dict[str, Course] = {}
+
+    @cached_property
+    def stocks(self) -> dict[str, Course]:
+        return {family.name: course for family in self._stocks() if (course := self._stock(family)).keys}
+
+    @cached_property
+    def peaks(self) -> dict[str, Course]:
+        return {name: self._peak(self._program.variables[name]) for name in self._program.published_to("_peak")}
 
     @property
     def steps(self) -> int:
@@ -117,12 +121,16 @@ class CoarseProblem:
         fast = {name for table in ("_flows", "_commitment", "_owed") for name in program.published_to(table)}
         return [own for name, own in program.variables.items() if name not in fast and own.read(is_carried).any()]
 
-    def _amid_ties(self, problem: Problem, stocks: list[Entries], settings: Settings) -> Floats:
+    @cached_property
+    def _values(self) -> Floats:
         """Halfway between the fullest and the emptiest of the cheapest plans.
 
         A solver's plan is at an edge, where the least error of a mean empties or overfills a storage.
         """
-        values, activity = self._values, problem.matrix @ self._values
+        problem, values, stocks = self._solved, self._solution.values, self._stocks()
+        if not stocks or self.is_exact or self._solution.duals is None or problem.polynomials:
+            return values
+        activity = problem.matrix @ values
         sizes = abs(problem.cost) + abs(problem.matrix.T) @ abs(self._duals)
         held, binds = abs(problem.reduced_costs(self._duals)) > _TIE * sizes, self._duals != 0
         cheapest = replace(
@@ -137,7 +145,7 @@ class CoarseProblem:
         for sign in (-1, 1):
             try:
                 tilted = restated(self._program, None, replace(cheapest, cost=sign * fullness), auxiliary=True)
-                ends.append(Solver(settings).solve(*tilted).values)
+                ends.append(Solver(self._settings).solve(*tilted).values)
             except NO_PLAN:  # such as a storage without a size
                 ends.append(values)
         return np.mean(ends, axis=0)
