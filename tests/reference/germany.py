@@ -55,11 +55,11 @@ def germany(steps=8760, *, storages=False, gradients=False):
         edges = {"inputs": {plant.fuel: eg.Flow()}, "outputs": {"power": output}}
         system.add(eg.Transformer(plant.Index, **edges, conversion_factors={"power": plant.efficiency}))
     if storages:
-        system.add(map(_pumped_hydro, table("storages").itertuples()))
+        system.add(map(pumped_hydro, table("storages").itertuples()))
     return system
 
 
-def _pumped_hydro(plant):
+def pumped_hydro(plant):
     return eg.GenericStorage(
         plant.Index,
         inputs={"power": eg.Flow(nominal_capacity=plant.charge_mw)},
