@@ -96,7 +96,7 @@ def test_the_matrix_decides(monkeypatch):
     ratios = []
     monkeypatch.setattr(method_choice, "solve_by_interior_point", lambda *_: sys.exit("interior point"))
     monkeypatch.setattr(method_choice, "speedup", lambda lp: ratios.append(applicability.speedup(lp)) or ratios[-1])
-    solve(sizing(300))
+    solve(sizing(200))
     assert ratios[0] < 1
     with pytest.raises(SystemExit, match="interior point"):
         solve(sizing(8760))

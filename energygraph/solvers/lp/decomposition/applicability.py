@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from energygraph.algebra.linear import Integers
 from energygraph.algebra.problem import TIMELESS, Problem
 from energygraph.solvers.lp.decomposition.subproblems import span_of_rows
 from energygraph.solvers.presolve.reduction import column_counts
@@ -27,18 +26,20 @@ def subproblem_length(problem: Problem) -> int | None:
     # A row is short if it is so from either side of the circle.
     if np.minimum(last - first, turned_last - turned_first).max(initial=0) >= length:
         return None
-    at_boundary = (first < length) & (last >= length) & (last < 2 * length) & (problem.row_lower == problem.row_upper)
-    return length if _memory(problem, np.flatnonzero(at_boundary), length) <= _LONGEST_MEMORY else None
+    return None if has_long_memory(problem, length) else length
 
 
-def _memory(problem: Problem, rows: Integers, boundary: int) -> float:
-    """The most that one of these equations carries over the boundary, in multiples of its change in a step."""
+def has_long_memory(problem: Problem, boundary: int) -> bool:
+    """Whether an equation carries more over the start of this step than it can change in many steps."""
+    first, last = span_of_rows(problem.matrix, problem.step % problem.steps)
+    crosses = (first < boundary) & (last >= boundary) & (last < 2 * boundary - 1)
+    rows = np.flatnonzero(crosses & (problem.row_lower == problem.row_upper))
     if not len(rows):
-        return 0.0
+        return False
     block = problem.matrix[rows]
     columns, firsts = block.indices, block.indptr[:-1]
     swing = abs(block.data) * np.minimum(problem.upper[columns] - problem.lower[columns], _HUGE)
     later = np.where(problem.step[columns] >= boundary, swing, 0)
     change = np.add.reduceat(later, firsts) - np.maximum.reduceat(later, firsts)  # the widest is the state itself
     carried = np.add.reduceat(swing - later, firsts)
-    return float((carried / np.where(change > 0, change, np.inf)).max())
+    return bool((carried / np.where(change > 0, change, np.inf)).max() > _LONGEST_MEMORY)

@@ -8,15 +8,16 @@ import numpy as np
 
 from energygraph.algebra.linear import Mask
 from energygraph.algebra.problem import TIMELESS, Problem
+from energygraph.solvers.lp.decomposition.applicability import has_long_memory
 from energygraph.solvers.lp.decomposition.subproblems import span_of_rows
 from energygraph.solvers.presolve.reduction import column_counts
 
 #: A column or row with more entries is dense, and so is a column without a step that has more than a few.
 DENSE, _FEW = 192, 24
-#: Rough seconds: of the simplex method for each squared row, with dense columns and without ...
-_SIMPLEX_WITH_DENSE, _SIMPLEX_WITHOUT = 4e-9, 2e-10
-#: ... and of the interior-point method with its crossover, for each entry and for each operation of a factorisation.
-_ENTRY, _OPERATION = 1e-5, 3e-7
+#: Rough seconds: of a simplex pivot for each entry that it reaches, halved so that a doubtful case stays with HiGHS ...
+_PIVOT = 1e-8
+#: ... and of the interior-point method with its crossover: in any case, for each entry, and for each dense operation.
+_START, _ENTRY, _OPERATION = 0.02, 8e-6, 3e-8
 #: Seconds that a user would wait for Ctrl-C, and that a process of its own is not worth.
 _QUICK = 4.0
 
@@ -42,14 +43,16 @@ def is_quick(problem: Problem) -> bool:
 
 def speedup(problem: Problem) -> float:
     """Roughly how many times as fast as the simplex method, on a problem that cannot be taken apart in time."""
-    squared = float(len(problem.row_lower)) ** 2
-    if squared * _SIMPLEX_WITH_DENSE <= problem.matrix.nnz * _ENTRY:
+    pivots, counts = len(problem.row_lower), column_counts(problem.matrix)
+    reach = int(counts[dense_columns(problem) & (problem.lower < problem.upper)].sum())
+    if pivots * (reach + problem.steps) * _PIVOT <= _START + problem.matrix.nnz * _ENTRY:
         return 0.0
-    has_dense = (dense_columns(problem) & (problem.lower < problem.upper)).any()
-    return squared * (_SIMPLEX_WITH_DENSE if has_dense else _SIMPLEX_WITHOUT) / _seconds(problem)
+    if np.diff(problem.matrix.indptr).max() > DENSE or has_long_memory(problem, problem.steps // 2):
+        reach += problem.steps
+    return pivots * reach * _PIVOT / _seconds(problem)
 
 
 def _seconds(problem: Problem) -> float:
     steps, dense = problem.steps, dense_columns(problem)
     reach = np.minimum(column_counts(problem.matrix)[dense], steps).sum() + carried_columns(problem).sum()
-    return float(problem.matrix.nnz * _ENTRY + steps * (reach / steps) ** 3 * _OPERATION)
+    return float(_START + problem.matrix.nnz * _ENTRY + steps * (reach / steps) ** 3 * _OPERATION)

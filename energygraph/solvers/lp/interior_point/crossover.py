@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from energygraph.algebra.linear import Floats, Mask
-from energygraph.algebra.problem import Problem, Solution
+from energygraph.algebra.problem import TIMELESS, Problem, Solution
 from energygraph.errors import InfeasibleError, SolverError, UnboundedError
 from energygraph.solvers.interfaces.highs import DEVEX, Highs
 from energygraph.solvers.lp.decomposition.sifting import solved
@@ -54,9 +54,10 @@ class Crossover:
             self._find_basis()
             self._highs.tune(**_FROM_NEARBY)
             self._find_plan(np.ones_like(self._dense))
+            self._highs.tune(simplex_strategy=_PRIMAL_SIMPLEX)  # from here on, the costs change
             # A cost on what is kept for later makes the pivots short, but with it, it may pay to waste a content.
-            if self._fills_and_empties(passing := ~carried_columns(self._problem)):
-                self._find_plan(passing)
+            if self._fills_and_empties(carried := carried_columns(self._problem)):
+                self._find_plan(~carried)
         return self._vertex.values
 
     def solve(self) -> Solution:
@@ -94,17 +95,16 @@ class Crossover:
             self._reach[boxed] *= _WIDER
         raise InfeasibleError
 
-    def _fills_and_empties(self, passing: Mask) -> bool:
+    def _fills_and_empties(self, carried: Mask) -> bool:
         """Whether amounts pass both ways in an equation that holds a state."""
         problem = self._problem
-        matrix, amounts = problem.matrix, self._vertex.values * (passing & ~self._dense)
-        rows = np.flatnonzero(((matrix != 0) @ ~passing) & (problem.row_lower == problem.row_upper))
+        matrix, amounts = problem.matrix, self._vertex.values * (~carried & (problem.step != TIMELESS))
+        rows = np.flatnonzero(((matrix != 0) @ carried) & (problem.row_lower == problem.row_upper))
         terms = matrix[rows].multiply(amounts)
         return bool(((terms > 1e-9).sum(axis=1) * (terms < -1e-9).sum(axis=1)).any())
 
     def _correct_duals(self) -> None:
         problem, vertex, face = self._problem, self._vertex, self._face
-        self._highs.tune(simplex_strategy=_PRIMAL_SIMPLEX)
         for number in range(_ROUNDS):
             self._run(face.restricted(face.costs, self._reach))
             vertex.duals = np.where(face.rows, vertex.duals, 0) + face.duals
