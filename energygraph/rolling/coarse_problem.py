@@ -133,11 +133,9 @@ class CoarseProblem:
         activity = problem.matrix @ values
         sizes = abs(problem.cost) + abs(problem.matrix.T) @ abs(self._duals)
         held, binds = abs(problem.reduced_costs(self._duals)) > _TIE * sizes, self._duals != 0
-        cheapest = replace(
-            problem,
-            **{name: np.where(held, values, getattr(problem, name)) for name in ("lower", "upper")},
-            **{name: np.where(binds, activity, getattr(problem, name)) for name in ("row_lower", "row_upper")},
-        )
+        lower, upper = (np.where(held, values, bound) for bound in (problem.lower, problem.upper))
+        least, most = (np.where(binds, activity, bound) for bound in (problem.row_lower, problem.row_upper))
+        cheapest = replace(problem, lower=lower, upper=upper, row_lower=least, row_upper=most)
         fullness, ends = np.zeros(len(values)), []
         for family in stocks:
             highest = abs(family.read(values)).max(axis=1, keepdims=True)

@@ -3,7 +3,7 @@
 A total is steered as minus the window's part of it, so that more is worth more, as with a stock.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def peaks_of(plan: CoarseProblem, program: Program) -> tuple[Targets, Linear]:
     return _joined(parts)
 
 
-def _joined(parts: list[tuple[Targets, Linear]]) -> tuple[Targets, Linear]:
+def _joined(parts: Sequence[tuple[Targets, Linear]]) -> tuple[Targets, Linear]:
     keys = [key for targets, _ in parts for key in targets.keys]
     amount, first = Linear(len(keys)), 0
     for _, part in parts:

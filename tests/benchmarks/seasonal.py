@@ -32,47 +32,46 @@ def source(label, bus, capacity, costs, **options):
     return eg.Source(label, outputs={bus: eg.Flow(nominal_capacity=capacity, variable_costs=costs, **options)})
 
 
+def zone(random):
+    """The bus 'power', with a load that peaks by day and in winter."""
+    system, load = (
+        eg.EnergySystem(HOURS),
+        1000 + 200 * WINTER + 220 * DAYTIME - 120 * WEEKEND + 40 * weather(random, 48),
+    )
+    system.add(eg.Bus("power"), eg.Sink("load", inputs={"power": eg.Flow(nominal_capacity=1, fix=load)}))
+    return system
+
+
+def reservoir(power, size, inflow):
+    outputs = {"power": eg.Flow(nominal_capacity=power)}
+    return eg.GenericStorage(
+        "reservoir", outputs=outputs, nominal_capacity=size, initial_storage_level=0.6, natural_inflow=inflow
+    )
+
+
 def hydro_thermal(seed=0):
     """The snow melts in early summer, and the load peaks in winter, above what the thermal plants can give."""
-    random, system = np.random.default_rng(seed), eg.EnergySystem(HOURS)
-    load = 1000 + 200 * WINTER + 220 * DAYTIME - 120 * WEEKEND + 40 * weather(random, 48)
+    system = zone(random := np.random.default_rng(seed))
     system.add(
-        eg.Bus("power"),
-        eg.Sink("load", inputs={"power": eg.Flow(nominal_capacity=1, fix=load)}),
         source("wind", "power", 400, 0, maximum=(0.3 + 0.08 * WINTER + 0.25 * weather(random, 30)).clip(0, 1)),
         *(
             source(f"plant at {cost}", "power", size, cost)
             for size, cost in [(400, 12), (200, 35), (200, 55), (150, 80), (150, 140)]
         ),
         source("shortage", "power", None, 3000),
-        eg.GenericStorage(
-            "reservoir",
-            outputs={"power": eg.Flow(nominal_capacity=600)},
-            nominal_capacity=900_000,
-            initial_storage_level=0.6,
-            natural_inflow=(60 + 900 * MELT) * np.exp(0.3 * weather(random, 100)),
-        ),
+        reservoir(600, 900_000, (60 + 900 * MELT) * np.exp(0.3 * weather(random, 100))),
     )
     return system
 
 
 def tight_hydro(seed=0):
     """The plants ramp slowly and nothing else can step in, so a little water too few ends the run."""
-    random, system = np.random.default_rng(seed), eg.EnergySystem(HOURS)
-    load = 1000 + 200 * WINTER + 220 * DAYTIME - 120 * WEEKEND + 40 * weather(random, 48)
+    system = zone(random := np.random.default_rng(seed))
     slow = {"positive_gradient_limit": 0.2, "negative_gradient_limit": 0.2}
     system.add(
-        eg.Bus("power"),
-        eg.Sink("load", inputs={"power": eg.Flow(nominal_capacity=1, fix=load)}),
         source("solar", "power", 700, 0, maximum=sunshine(random)),
         *(source(f"plant at {cost}", "power", size, cost, **slow) for size, cost in [(500, 20), (300, 50), (100, 110)]),
-        eg.GenericStorage(
-            "reservoir",
-            outputs={"power": eg.Flow(nominal_capacity=750)},
-            nominal_capacity=700_000,
-            initial_storage_level=0.6,
-            natural_inflow=(60 + 500 * MELT) * np.exp(0.3 * weather(random, 100)),
-        ),
+        reservoir(750, 700_000, (60 + 500 * MELT) * np.exp(0.3 * weather(random, 100))),
     )
     return system
 

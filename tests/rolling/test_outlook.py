@@ -56,6 +56,14 @@ def test_an_emission_limit_is_spent_where_it_saves_most(solver):
     assert results.shadow_prices["co2"].iloc[-1] == approx(95)
 
 
+def test_water_is_worth_the_marginal_quadratic_cost():
+    """The 300 of water bring the plant down to 14 - 300 / 144 in every hour."""
+    system = market(len(LOAD), plant("plant", quadratic_costs=1), lake(300), demand=14)
+    results = roll(system, 24, outlook="1D")
+    assert results.values("outlook.value").iloc[0].tolist() == approx([2 * (14 - 300 / 144)], rel=1e-4)
+    assert results.objective == approx(144 * (14 - 300 / 144) ** 2, rel=1e-4)
+
+
 def test_a_least_energy_is_given_where_it_costs_least():
     system = winter(plant("gas", 10, 60, full_load_time_min=20))
     assert roll(system, 24, outlook="1D").objective == approx(ALL_COAL + 50 * 288)
