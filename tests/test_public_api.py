@@ -1,4 +1,5 @@
-"""The public API is frozen: ``public_api.txt`` has a line for each name, argument, field and command-line flag.
+"""The public API is frozen: ``public_api.txt`` has a line for each name, argument, field and command-line flag,
+for each column of a result table, and for each Pyomo component.
 
 No line may go or change. Record an addition that is meant with ``python -m tests.test_public_api``.
 Annotations are left out, since their text differs between versions of Python and the dependencies.
@@ -14,6 +15,7 @@ from pathlib import Path
 import pyomo.environ as pyo
 
 from energygraph import cli
+from tests.public_names import runtime_lines
 
 SNAPSHOT = Path(__file__).with_name("public_api.txt")
 REFERENCE = Path(__file__).parents[1] / "docs" / "api.rst"
@@ -37,7 +39,7 @@ def surface():
     lines = list(command_lines("$ energygraph", cli._parser()))
     for name, thing in public():
         lines += class_lines(name, thing) if inspect.isclass(thing) else member_lines(name, thing)
-    return lines
+    return [*lines, *(f"energygraph.{line}" for line in runtime_lines())]
 
 
 def class_lines(name, kind):
