@@ -30,7 +30,7 @@ def with_energygraph(network):
 
 def with_pypsa(network):
     def solve():
-        network.optimize(log_to_console=False)
+        network.optimize(log_to_console=False, progress=False)
         return network.objective + network.objective_constant
 
     return solve

@@ -133,6 +133,10 @@ def _limit_energy(translation: Translation, limit: Component, period: int | None
         if rate(generator) and np.any(steps & time.active(generator)):
             key, amount = translation.fuels[generator] if is_primary else (own.key, 1 / own.scale)
             flows[key] = rate(generator) * amount * counted
+    if is_budget and not flows and any(rate(one) and one["active"] for one in translation.tables["Generator"]):
+        flows = {own.key: 0.0 for own in list(translation.outputs.values())[:1]}  # a budget needs it in every period
+        if not flows:
+            raise TiedPeriodsError
     contents, at_start = _depletion(translation, rate, steps)
     label, bounds = translation.label(limit), {side: (bound - at_start) / years for side, bound in bounds.items()}
     if not (flows or contents) or not any(map(math.isfinite, bounds.values())):
@@ -140,6 +144,7 @@ def _limit_energy(translation: Translation, limit: Component, period: int | None
     if is_budget:
         translation.budgets[label], bounds["upper"] = limit["constant"], math.inf
     plain = is_primary and attribute == "co2_emissions" and not contents and np.all(counted == 1)
+    plain = plain and all(map(np.any, flows.values()))
     if plain and limit["sense"] == "<=":
         translation.add(EmissionLimit(label, limit=bounds["upper"], flows=list(flows)))
     else:

@@ -33,7 +33,7 @@ def convert_link(translation: Translation, link: Component) -> None:
     plain = [port for port in ports if not np.ndim(port.rate) and port.curve is None and not port.delay]
     reference = plain[0] if plain else _open_end(translation, label, feeds=False)
     others = [port for port in ports if port is not reference]
-    if all(port.feeds_bus == reference.feeds_bus for port in others):
+    if all((port.feeds_bus or port.delay > 0) == reference.feeds_bus for port in others):  # what is late is an output
         others.append(_open_end(translation, label, feeds=not reference.feeds_bus))
     own = Counterpart((label, reference.bus) if reference.feeds_bus else (reference.bus, label), reference.rate)
     curves = [port.curve for port in others if port.curve is not None]

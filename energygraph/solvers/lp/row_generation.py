@@ -11,7 +11,7 @@ from scipy.sparse import csgraph
 from energygraph.algebra.linear import Floats, Integers, Mask
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.errors import InfeasibleError, SolverError, UnboundedError
-from energygraph.solvers.interfaces.highs import DEVEX, Highs
+from energygraph.solvers.interfaces.highs import Highs
 from energygraph.solvers.lp.interior_point.applicability import dense_columns
 from energygraph.solvers.presolve.fixed_and_redundant import holding
 from energygraph.solvers.presolve.reduction import spread, submatrix
@@ -24,6 +24,8 @@ _ROWS_PER_ROUND = 10
 #: The factors are dense, so beyond this many the sparse form is the better one.
 _MOST_ENTRIES = 60_000_000
 _VIOLATION = 1e-7
+#: Pivots in dense rows are dear, so exact pricing weights pay.
+_STEEPEST_EDGE = 2
 #: What a solve leaves in place of a zero, as an entry and as a value or dual.
 _NOISE, _RESULT_NOISE = 1e-12, 1e-9
 
@@ -120,7 +122,7 @@ def _large_grids(problem: Problem, free: Mask) -> tuple[Integers, Integers]:
 
 def _optimum(grids: Grids, settings: Settings) -> tuple[Floats, Floats]:
     problem, others = grids.problem, ~grids.eliminated
-    highs = Highs(settings, presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
+    highs = Highs(settings, presolve="off", simplex_dual_edge_weight_strategy=_STEEPEST_EDGE)
     highs.load(holding(problem, submatrix(problem.matrix, grids.kept, others), grids.kept, others, problem.cost * 0))
     stated, waiting, new = np.flatnonzero(grids.kept), grids.lazy.copy(), grids.balances
     entries = 0

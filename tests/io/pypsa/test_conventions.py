@@ -58,12 +58,29 @@ def test_outage_counts_once_in_weighted_snapshots():
     assert assert_same_optimum(original).objective == approx(20 * 100)
 
 
+def test_process_may_draw_later_than_it_delivers():
+    original = network([10, 0])
+    original.add("Bus", "gas")
+    original.add("Generator", "well", bus="gas", p_nom=99, marginal_cost=[9, 2])
+    original.add("Process", "loan", bus0="gas", bus1="el", p_nom=20, rate0=-2, delay0=1)
+    assert assert_same_optimum(original).objective == approx(20 * 2)
+
+
 def test_periods_become_a_plan():
     original = network([10], periods=[2030, 2040])
     original.add("Generator", "sun", bus="el", p_nom_extendable=True, capital_cost=30, build_year=2040, lifetime=20)
     plan = eg.from_pypsa(original)
     assert list(plan) == [2030, 2040]
     assert solve(plan).objective == approx(1000 + 300)
+
+
+@pytest.mark.parametrize(("kind", "attribute"), [("primary_energy", "co2_emissions"), ("operational_limit", "gas")])
+def test_limit_over_all_periods_may_have_nothing_to_count_in_one(kind, attribute):
+    original = network([10], periods=[2030, 2040])
+    original.add("Carrier", "gas", co2_emissions=1)
+    original.add("Generator", "gas", bus="el", carrier="gas", p_nom=10, build_year=2040, lifetime=20)
+    original.add("GlobalConstraint", "cap", type=kind, carrier_attribute=attribute, sense="<=", constant=4)
+    assert solve(eg.from_pypsa(original)).objective == approx(1000 + 600)
 
 
 def test_all_that_is_refused_is_named_at_once():
