@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import resource
 import subprocess
 import sys
@@ -30,7 +31,14 @@ def hush():
 
 
 def peak_megabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    """With the peak of the largest child process added, which is an upper bound."""
+    peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(peaks) / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def cpu_seconds():
+    """Those of child processes too."""
+    return sum(os.times()[:4])
 
 
 def timed(function, clock=time.perf_counter):

@@ -6,13 +6,12 @@ Times are CPU seconds of building and solving, with child processes. ``site_year
 """
 
 import importlib
-import os
 import sys
 
 import energygraph as eg
 from tests.benchmarks.frameworks import system_of
 from tests.benchmarks.generated import tables
-from tests.benchmarks.measuring import hush, timed
+from tests.benchmarks.measuring import cpu_seconds, hush, timed
 from tests.reference.shared import SHARED
 
 
@@ -31,7 +30,7 @@ def market_year():
 def solved(system, *rules):
     system = system.copy()
     system.add(rules)
-    return timed(lambda: eg.Model(system).solve(), lambda: sum(os.times()[:4]))
+    return timed(lambda: eg.Model(system).solve(), cpu_seconds)
 
 
 def main():
