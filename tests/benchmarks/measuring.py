@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 import os
 import resource
 import subprocess
@@ -39,6 +40,16 @@ def peak_megabytes():
 def cpu_seconds():
     """Those of child processes too."""
     return sum(os.times()[:4])
+
+
+def give_up_after(patience):
+    """Reports and ends the process after so many CPU seconds, where a solver's own limit is by the wall's clock."""
+    start = cpu_seconds()
+    while (seconds := cpu_seconds() - start) < patience:
+        time.sleep(0.5)
+    report(seconds=seconds, megabytes=peak_megabytes(), costs=math.nan)
+    sys.stdout.flush()
+    os._exit(0)
 
 
 def timed(function, clock=time.perf_counter):

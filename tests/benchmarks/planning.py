@@ -11,16 +11,13 @@ Seconds and megabytes include the process in which the interior-point method run
 import argparse
 import importlib
 import math
-import os
-import resource
 import sys
 import threading
-import time
 
 import numpy as np
 import pandas as pd
 
-from tests.benchmarks.measuring import hush, in_fresh_process, peak_megabytes, report, timed
+from tests.benchmarks.measuring import cpu_seconds, give_up_after, hush, in_fresh_process, peak_megabytes, report, timed
 
 STEP = 3
 #: Money per MW, or per MWh of the cavern, and year. A battery holds four hours.
@@ -178,33 +175,13 @@ def pypsa():
     return solve
 
 
-def cpu_seconds():
-    return sum(os.times()[:4])
-
-
-def megabytes():
-    """The sum of two peaks, which need not come at once."""
-    child = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return peak_megabytes() + child
-
-
-def give_up_after(patience):
-    """By the CPU's clock, where a solver's own limit is by the wall's."""
-    start = cpu_seconds()
-    while (seconds := cpu_seconds() - start) < patience:
-        time.sleep(0.5)
-    report(seconds=seconds, megabytes=megabytes(), costs=math.nan)
-    sys.stdout.flush()
-    os._exit(0)
-
-
 def run_one(framework, scenarios, patience, days, shared_folder=None):
     solve, table = {"energygraph": energygraph, "pypsa": pypsa}[framework](), series(int(days), shared_folder)
     hush()
     if framework == "pypsa":
         threading.Thread(target=give_up_after, args=[float(patience)], daemon=True).start()
     costs, seconds = timed(lambda: solve(table, int(scenarios)), cpu_seconds)
-    report(seconds=seconds, megabytes=megabytes(), costs=float(costs))
+    report(seconds=seconds, megabytes=peak_megabytes(), costs=float(costs))
 
 
 def compare(name, scenarios, settings):

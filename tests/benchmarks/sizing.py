@@ -10,9 +10,10 @@ import argparse
 import importlib
 import math
 import sys
+import threading
 
 from tests.benchmarks import sizing_workloads
-from tests.benchmarks.measuring import cpu_seconds, hush, in_fresh_process, peak_megabytes, report, timed
+from tests.benchmarks.measuring import cpu_seconds, give_up_after, hush, in_fresh_process, peak_megabytes, report, timed
 
 SHORTAGE_COSTS = 10_000.0
 #: Money per year for having one at all.
@@ -103,7 +104,7 @@ def network_of(study):
     return network
 
 
-def energygraph(study, variant, patience):
+def energygraph(study, variant):
     import energygraph as eg
 
     results = eg.Model(system_of(study, FIXED_COSTS if variant == "integers" else {})).solve(mip_gap=0.001)
@@ -111,8 +112,8 @@ def energygraph(study, variant, patience):
     return results.objective
 
 
-def pypsa(study, method, patience):
-    network, options = network_of(study), {"output_flag": False, "time_limit": patience, "solver": method}
+def pypsa(study, method):
+    network, options = network_of(study), {"output_flag": False, "solver": method}
     _, condition = network.optimize(solver_name="highs", io_api="direct", solver_options=options)
     return network.objective if condition == "optimal" else math.nan
 
@@ -122,11 +123,12 @@ def run_one(framework, name, variant, patience, shared_folder=None):
     sys.path.insert(0, shared_folder or ".")
     study = (importlib.import_module("planning_workloads") if shared_folder else sizing_workloads).PLANS[name]()
     hush()
-    costs, seconds = timed(lambda: globals()[framework](study, variant, float(patience)), cpu_seconds)
+    threading.Thread(target=give_up_after, args=[float(patience)], daemon=True).start()
+    costs, seconds = timed(lambda: globals()[framework](study, variant), cpu_seconds)
     report(seconds=seconds, megabytes=peak_megabytes(), costs=float(costs))
 
 
-def measured(framework, name, variant="", patience=0, source=()):
+def measured(framework, name, variant="", patience=math.inf, source=()):
     run = in_fresh_process(__spec__.name, framework, name, variant, patience, *source)
     stopped = ", stopped" if math.isnan(run["costs"]) else ""
     print(f"{name:17}{framework:12}{variant:9}{run['seconds']:7.1f} s {run['megabytes']:6.0f} MB{stopped}", flush=True)

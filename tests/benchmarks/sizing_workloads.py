@@ -18,8 +18,10 @@ def _blank(load, emission_limit=None):
 
 def _add_renewables(study, bus, weather, number):
     for kind, annual in {"wind": 120e3, "solar": 50e3}.items():
-        study.sources.append(dict(name=f"{bus} {kind}", bus=bus, annual=annual, profile=weather[f"{kind}{number}"]))
-    study.batteries.append(dict(name=f"{bus} battery", bus=bus, annual=80e3))
+        study.sources.append(
+            {"name": f"{bus} {kind}", "bus": bus, "annual": annual, "profile": weather[f"{kind}{number}"]}
+        )
+    study.batteries.append({"name": f"{bus} battery", "bus": bus, "annual": 80e3})
 
 
 def zones(count, steps, linked=True):
@@ -28,15 +30,15 @@ def zones(count, steps, linked=True):
     study, names = _blank(market.load.copy(), 0.01 * market.load.sum().sum()), list(market.load)
     for number, zone in enumerate(names):
         _add_renewables(study, zone, market.weather, number)
-        study.sources.append(dict(name=f"{zone} gas", bus=zone, annual=90e3, costs=55, emissions=0.35))
-        study.sources.append(dict(name=f"{zone} peaker", bus=zone, annual=45e3, costs=80, emissions=0.5))
+        study.sources.append({"name": f"{zone} gas", "bus": zone, "annual": 90e3, "costs": 55, "emissions": 0.35})
+        study.sources.append({"name": f"{zone} peaker", "bus": zone, "annual": 45e3, "costs": 80, "emissions": 0.5})
         study.load[cavern := f"{zone} hydrogen"] = 0.0
-        study.stores.append(dict(name=f"{zone} cavern", bus=cavern, annual=160, loss_rate=0))
+        study.stores.append({"name": f"{zone} cavern", "bus": cavern, "annual": 160, "loss_rate": 0})
         paths = [(zone, cavern, 0.7, 75e3), (cavern, zone, 0.5, 35e3)]
         for source, target, efficiency, annual in paths + [
             (zone, to, 0.97, 12e3) for to in names if linked and to != zone
         ]:
-            ends = dict(name=f"{source} to {target}", source=source, target=target)
+            ends = {"name": f"{source} to {target}", "source": source, "target": target}
             study.converters.append(dict(**ends, efficiency=efficiency, annual=annual))
     return study
 
@@ -51,14 +53,14 @@ def site(days):
         pd.DataFrame({"power": power / 4500 * noise[0], "heat": (0.6 + 0.4 * cold) * (0.7 + shift) * noise[1]})
     )
     study.sources += [
-        dict(name="grid", bus="power", annual=100e3, costs=125.0 + 80 * shift),
-        dict(name="solar", bus="power", annual=80e3, profile=sun, most=6),
-        dict(name="boiler", bus="heat", annual=12e3, costs=90),
+        {"name": "grid", "bus": "power", "annual": 100e3, "costs": 125.0 + 80 * shift},
+        {"name": "solar", "bus": "power", "annual": 80e3, "profile": sun, "most": 6},
+        {"name": "boiler", "bus": "heat", "annual": 12e3, "costs": 90},
     ]
-    pump = dict(name="heat_pump", source="power", target="heat", efficiency=pd.Series(3.1 - 0.6 * cold, index))
+    pump = {"name": "heat_pump", "source": "power", "target": "heat", "efficiency": pd.Series(3.1 - 0.6 * cold, index)}
     study.converters.append(dict(**pump, annual=240e3))
-    study.batteries.append(dict(name="battery", bus="power", annual=120e3))
-    study.stores.append(dict(name="tank", bus="heat", annual=2400, loss_rate=0.005))
+    study.batteries.append({"name": "battery", "bus": "power", "annual": 120e3})
+    study.stores.append({"name": "tank", "bus": "heat", "annual": 2400, "loss_rate": 0.005})
     return study
 
 
@@ -67,12 +69,12 @@ def grid(steps):
     market, random = tables(70, 70, steps), np.random.default_rng(2)
     study = _blank(market.load, 0.1 * market.load.sum().sum())
     for unit in market.plants.itertuples():
-        terms = dict(costs=FUEL_COSTS[unit.fuel] / unit.efficiency, emissions=0.25 / unit.efficiency)
+        terms = {"costs": FUEL_COSTS[unit.fuel] / unit.efficiency, "emissions": 0.25 / unit.efficiency}
         study.sources.append(dict(name=unit.Index, bus=unit.zone, capacity=unit.size, **terms))
     for number, bus in enumerate(market.load.columns[::5]):
         _add_renewables(study, bus, market.weather, number)
     for line in market.links.query("start < end").itertuples():
-        ends = dict(name=line.Index, source=line.start, target=line.end)
+        ends = {"name": line.Index, "source": line.start, "target": line.end}
         study.lines.append(dict(**ends, capacity=250, reactance=random.uniform(0.02, 0.2)))
     return study
 

@@ -20,7 +20,7 @@ from energygraph.solvers.settings import Settings
 
 #: HiGHS's own search takes at least about so many times as long as its first LP.
 _ROOTS = 5
-_MOST_INTEGERS, _WHOLE = 64, 1e-9
+_MOST_INTEGERS, _FEW, _WHOLE = 64, 2, 1e-9
 
 
 def affordable_nodes(problem: Problem) -> int:
@@ -60,8 +60,11 @@ class BranchAndBound:
                     report(f"gap {(self._cost - self.bound) / abs(self._cost):.2%}")
 
     def _expand(self) -> None:
-        _, _, lower, upper = self._open[0]
-        cost, values = self._relaxed(lower, upper)
+        cost, _, lower, upper = self._open[0]
+        if self._is_around_best(lower, upper):
+            values: Floats | None = lower + 0.5 * (lower < upper)
+        else:
+            cost, values = self._relaxed(lower, upper)
         heapq.heappop(self._open)
         if values is None:
             return
@@ -72,6 +75,13 @@ class BranchAndBound:
         heapq.heappush(self._open, (cost, -2 * self._nodes, lower, lowered))
         if self.best is None:
             self._relaxed(whole := np.ceil(values - _WHOLE), whole)
+
+    def _is_around_best(self, lower: Floats, upper: Floats) -> bool:
+        """Such a node can hardly be pruned, so it is quicker to solve its few other leaves."""
+        if self.best is None or not 0 < (upper - lower).sum() <= _FEW:
+            return False
+        best = self.best.values[self._integers].round()
+        return bool(((lower <= best) & (best <= upper)).all())
 
     def _doubt(self, values: Floats) -> Floats:
         """What rounding each integer up would cost, and above 0 for every one that is not whole."""

@@ -26,7 +26,7 @@ class QuadraticCosts:
             return None
         costs = factors * problem.cost[curves.results[curves.definitions], None]
         slope, square = (
-            np.bincount(curves.arguments, (costs * (exponents == power)).sum(axis=1), len(problem.cost))
+            np.bincount(curves.arguments, (costs * (exponents == power)).sum(axis=1), len(problem.cost)).astype(float)
             for power in (1, 2)
         )
         return None if (square < 0).any() else cls(curves, slope, 2 * square)

@@ -1,4 +1,4 @@
-"""Two columns that undo each other without limit or loss, such as the flows of a plain tank, are one free column."""
+"""Two columns that undo each other without limit or loss are one free column."""
 
 import numpy as np
 from scipy import sparse
