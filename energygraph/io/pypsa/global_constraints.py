@@ -92,7 +92,7 @@ def _limit_capacities(translation: Translation, label: str, weights: dict[Compon
             return
     capacities = {own[one].key: weight / own[one].scale for one, weight in weights.items() if one in own}
     if capacities and any(map(math.isfinite, bounds.values())):
-        translation.add(CapacityLimit(label, capacities=capacities, **bounds))  # type: ignore[arg-type]
+        translation.add(CapacityLimit(label, capacities=capacities, **bounds))
 
 
 def _limit_transmission(translation: Translation, limit: Component, period: int | None) -> None:
@@ -148,9 +148,7 @@ def _limit_energy(translation: Translation, limit: Component, period: int | None
     if plain and limit["sense"] == "<=":
         translation.add(EmissionLimit(label, limit=bounds["upper"], flows=list(flows)))
     else:
-        translation.add(
-            FlowLimit(label, flows=flows, per="run", **bounds, **({"contents": contents} if contents else {}))
-        )
+        translation.add(FlowLimit(label, flows=flows, per="run", contents=contents, **bounds))
 
 
 def _depletion(

@@ -17,7 +17,7 @@ def convert_branches(translation: Translation) -> None:
     types = {kind: {one.name: one for one in translation.tables[f"{kind}Type"]} for kind in ("Line", "Transformer")}
     grid = nx.MultiGraph([(branch["bus0"], branch["bus1"]) for branch in branches])
     radial = {frozenset(ends) for ends in nx.bridges(grid)}
-    alternating = {}
+    alternating: dict[str, frozenset[bool]] = {}
     for buses in nx.connected_components(grid):
         alternating |= dict.fromkeys(buses, frozenset(translation.buses[bus]["carrier"] == "AC" for bus in buses))
     for branch in branches:

@@ -53,7 +53,7 @@ def from_pypsa(network: Any) -> EnergySystem | Plan:
         return _as_plan(network, [])
 
 
-def _as_plan(network: Any, periods: list[int]) -> EnergySystem | Plan:
+def _as_plan(network: Any, periods: list[Any]) -> EnergySystem | Plan:
     """With a system for each of these periods, or else with one for all snapshots. A plain system if that will do."""
     scenarios = dict(network.scenario_weightings["weight"]) if network.has_scenarios else {}
     translations = {

@@ -54,7 +54,7 @@ def convert_storage(translation: Translation, component: Component) -> None:
 def _spans(translation: Translation, component: Component) -> Iterator[ContentSpan]:
     time, label, (initial, cyclic) = translation.time, translation.label(component), ENDS[component.kind]
     if time.periods and (component[f"{cyclic}_per_period"] or component[f"{initial}_per_period"]):
-        periods = time.periods_of(component) if time.only is None else [time.only]
+        periods: list[Any] = time.periods_of(component) if time.only is None else [time.only]
         for period in periods or [None]:
             own = translation.new_label(f"{label} {period}") if len(periods) > 1 else label
             steps = time.period == period

@@ -24,7 +24,7 @@ class Timeline:
         self.periods = [int(period) for period in network.periods]
         count = len(snapshots)
         #: The period of each step; 0 if there are none.
-        self.period = np.asarray(snapshots.get_level_values(0)) if self.periods else np.zeros(count)
+        self.period: Any = np.asarray(snapshots.get_level_values(0)) if self.periods else np.zeros(count)
         self.opens_period = np.append(True, self.period[1:] != self.period[:-1])
         by_period = network.investment_period_weightings
         self.discount = {period: float(by_period["objective"][period]) for period in self.periods}

@@ -67,7 +67,7 @@ def _add_saturation(storage: GenericStorage, original: Original) -> None:
         original.leave("fraction_saturation_charging", "is not applied without constant_soc_until", left is not None)
         return
     levels: Any = storage.max_storage_level
-    room = (storage.nominal_capacity or 0) * (levels[:-1] if np.ndim(levels) else levels)  # type: ignore[operator]
+    room = (storage.nominal_capacity or 0) * (levels[:-1] if np.ndim(levels) else levels)
     if left is None or power is None or knee == 1 or not np.all(room):
         reason = "must be below 1, and needs fraction_saturation_charging and fixed capacities above 0"
         original.refuse("constant_soc_until", reason)

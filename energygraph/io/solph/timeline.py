@@ -64,6 +64,7 @@ def periods_of(system: Any, discount_rate: float) -> list[Period]:
     if aggregations is not None and len(aggregations) != len(spans):
         raise InputError(f"the system has {len(spans)} periods, but tsa_parameters for {len(aggregations)}")
     periods, first = [], 0
+    order: tuple[int, ...]
     for number, span in enumerate(spans):
         if aggregations is None:  # without infer_last_interval, the last time point opens no step
             order, positions = (), np.arange(first, min(first + len(span), len(hours)))
