@@ -1,6 +1,7 @@
 """Reads from the source what each function declares, so that no model has to use a block for it to be found."""
 
 import ast
+import copy
 import importlib
 import inspect
 import itertools
@@ -99,6 +100,13 @@ class Source:
                 for kind, form in DECLARING.get(call.func.attr, ()):
                     for name in self.spellings(_argument(call, 0, "name"), definition):
                         yield kind, form.format(name)
+
+    def declared_through(self, maths: Definition) -> list[tuple[str, str]]:
+        """All that a function and its helpers declare. A shared helper gets only the names that come from there."""
+        helpers, narrowed = self.reached(maths, into_maths=False), copy.copy(self)
+        own_calls = {helper: [call for call in self.callers[helper] if call[0] in helpers] for helper in helpers[1:]}
+        narrowed.callers = self.callers | own_calls
+        return [found for helper in helpers for found in narrowed.declared(helper)]
 
     def undocumented(self) -> list[str]:
         """The constraints that no ``add_*`` function that declares them names in a docstring with maths."""

@@ -39,8 +39,7 @@ class Formulation:
 
     def names(self, maths: Definition, kind: str) -> list[str]:
         """The Pyomo names of the variables, expressions or constraints that a function declares."""
-        helpers = self.source.reached(maths, into_maths=False)
-        declared = [name for helper in helpers for found, name in self.source.declared(helper) if found == kind]
+        declared = [name for found, name in self.source.declared_through(maths) if found == kind]
         quoted = [word for word in maths.quoted if word not in self.fields]
         words = [word for name in declared for word in (matching(name, quoted) if UNKNOWN in name else [name])]
         shown = [word for word in dict.fromkeys(words) if kind == "constraint" or not word.startswith("_")]

@@ -69,6 +69,13 @@ def test_the_page_has_the_names_of_real_models(formulation):
     assert {name for name in found - shown if re.sub("_(lower|upper)$", "", name) not in shown} == set()
 
 
+def test_a_shared_helper_gives_each_block_only_its_own_names(formulation):
+    shown = set(re.findall(r"``(\w+\.\w+)``", formulation.text()))
+    assert {name for name in shown if name.endswith((".day_up", ".sheds", ".total_shed", ".recent_shed_sum"))} == {
+        *("dlr.day_up", "dlr.sheds", "tud.sheds", "ier.total_shed", "ier.recent_shed_sum")
+    }
+
+
 def test_an_equation_stands_with_its_name_and_parameters(formulation):
     entry = next(part for part in formulation.text().split("~\n") if ":Constraint: ``storages.balance``" in part)
     assert r"(1 - \beta)^\tau" in entry
