@@ -52,6 +52,8 @@ _NAME = Rule("text", "name")
 SELECTOR = Rule("union", (_NAME, Rule("tuple", (_NAME, _NAME))))
 #: The pairs whose entries are the ends of a flow.
 FLOW_ENDS = ((NODE, NODE), (_NAME, _NAME))
+#: What may hold a fixed number of entries, such as those ends.
+_TUPLES = (tuple, list, np.ndarray)
 #: Before a name that is both, these say which is meant.
 AS_NODE, AS_CARRIER = "node:", "carrier:"
 
@@ -208,14 +210,14 @@ class Checker:
         return self._copy(value, f"{path}.")
 
     def _list(self, rule: Rule, value: Any, path: str) -> list[Any]:
-        if rule == SELECTOR and isinstance(value, str | tuple | Item):
+        if rule == SELECTOR and _is_one_selector(value):
             value = [value]
         if isinstance(value, str | Mapping) or not isinstance(value, Iterable) or iter(value) is value:
             raise ValueError(f"must be a list, not {describe(value)}")
         return [self._resolve(rule, entry, f"{path}[{position}]") for position, entry in enumerate(value)]
 
     def _tuple(self, rules: tuple[Rule, ...], value: Any, path: str) -> tuple[Any, ...]:
-        if not isinstance(value, tuple | list | np.ndarray) or len(value) != len(rules):
+        if not isinstance(value, _TUPLES) or len(value) != len(rules):
             raise ValueError(f"must hold {len(rules)} entries, not {describe(value)}")
         return tuple(self._resolve(rule, value[at], f"{path}[{at}]") for at, rule in enumerate(rules))
 
@@ -241,11 +243,20 @@ class Checker:
         if isinstance(rules, _ByPeriod):
             per = getattr(self._copies[0][1], "per", None)
             return values_by_period(rules[0].detail, value, self.time, per if isinstance(per, str) else None)
+        if rules == SELECTOR.detail and isinstance(value, np.ndarray) and value.ndim:
+            value = tuple(value)
         rule = alternative_for(rules, value)
         if rule.kind == "part" and not isinstance(value, rule.detail):
             classes = " or ".join(f"{other.detail.__name__}(...)" for other in rules if other.kind == "part")
             raise ValueError(f"must be {classes}, not {describe(value)}")
         return getattr(self, f"_{rule.kind}")(rule.detail, value, path)
+
+
+def _is_one_selector(value: Any) -> bool:
+    """A tuple is the two ends of a flow, unless it is empty or holds such pairs."""
+    if isinstance(value, tuple):
+        return bool(value) and not all(isinstance(entry, _TUPLES) for entry in value)
+    return isinstance(value, str | Item)
 
 
 def alternative_for(rules: tuple[Rule, ...], value: Any) -> Rule:

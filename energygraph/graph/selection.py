@@ -8,6 +8,7 @@ from energygraph.graph.field_checks import AS_CARRIER, AS_NODE, SELECTOR, Rule
 from energygraph.graph.flow import TwoWayFlow
 from energygraph.graph.investment import is_invested
 from energygraph.graph.lines import Interconnector
+from energygraph.graph.market import Market
 from energygraph.graph.nodes import Bus, Source, flows_of
 from energygraph.graph.part import Fault
 from energygraph.graph.values import Numeric
@@ -84,6 +85,28 @@ def pick_investments(system: "Snapshot", selector: Any) -> Picked:
     if not (keys := [key for key in _sized(system, selector, is_invested) if is_invested(system.parts[key])]):
         raise SelectionError("which has no Investment")
     return dict.fromkeys(keys, 1.0)
+
+
+def pick_emitters(system: "Snapshot", selector: Any) -> Picked:
+    """Of all the flows into and out of a node, those that have an emission factor."""
+    if isinstance(selector, tuple):
+        keys = list(_between(system, *selector))
+    else:
+        keys = [key for node in _nodes(system, selector) for key in flows_of(node)]
+    keys = [key for key in keys if system.flows[key].emission_factor is not None or _is_emitting_purchase(system, key)]
+    if not keys:
+        raise SelectionError("which has no emission_factor")
+    return dict.fromkeys(keys, 1.0)
+
+
+def emitting(system: "Snapshot") -> list["Key"]:
+    """The flows that have an emission factor, and then the purchases at markets that have one."""
+    own = [key for key, flow in system.flows.items() if flow.emission_factor is not None]
+    return own + [key for key in system.flows if _is_emitting_purchase(system, key)]
+
+
+def _is_emitting_purchase(system: "Snapshot", key: "Key") -> bool:
+    return isinstance(source := system.nodes[key[0]], Market) and source.emission_factor is not None
 
 
 def _power_of(node: Any) -> Picked:
