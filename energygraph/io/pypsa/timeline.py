@@ -36,7 +36,9 @@ class Timeline:
 
         stamps = as_stamps(snapshots.get_level_values(-1))
         self.axis = _axis(stamps, _step_lengths(weightings, components))
-        counted = objective * (1 if only is not None else np.array([self.discount.get(one, 1) for one in self.period]))
+        counted = objective * (
+            1 if only is not None else np.array([self.discount.get(int(one), 1) for one in self.period])
+        )
         #: How many times each step counts.
         self.weight = _near_one(np.where(counted > 0, counted / self.axis.hours, 1))
         #: PyPSA weights a start neither by its snapshot nor by its period.

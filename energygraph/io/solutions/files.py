@@ -2,9 +2,11 @@
 
 import math
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from energygraph.io import plans
+from energygraph.io.pypsa.files import is_pypsa_path
 from energygraph.io.solutions.record import MEMBERS, RECORD_TABLES, ROLLING, read_record, record_sheets
 from energygraph.io.solutions.reports import report_sheets
 from energygraph.io.tables.faults import Faults
@@ -38,6 +40,8 @@ def load_results(path: str | PathLike[str]) -> Any:
 
 def holds_results(path: str | PathLike[str], *, decimal: Any = None, encoding: str | None = None) -> bool:
     """Whether saved results lie there, and not a model. The options are those that a model may need."""
+    if is_pypsa_path(Path(path)):
+        return False
     with open_table_set(path, decimal=decimal, encoding=encoding) as table_set:
         return SavedSettings(table_set, Faults()).is_of(RESULTS)
 

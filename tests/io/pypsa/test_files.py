@@ -8,11 +8,12 @@ from tests.io.pypsa.both import network
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["grid.nc", "grid"])
-def test_command_line_solves_pypsas_files(name, tmp_path):
+def test_command_line_takes_pypsas_files(name, tmp_path):
     original, path = network(), tmp_path / name
     (original.export_to_netcdf if path.suffix else original.export_to_csv_folder)(path)
     assert main(["solve", str(path), "--out", str(tmp_path / "results")]) == 0
     assert eg.load_results(tmp_path / "results").objective == approx(6000)
+    assert main(["check", str(path)]) == main(["plot", str(path), "--out", str(tmp_path / "graph.png")]) == 0
 
 
 def test_what_is_no_network_is_named(tmp_path):
