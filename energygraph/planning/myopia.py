@@ -35,7 +35,7 @@ def solve_myopically(plan: PlanProgram, edits: Edits, settings: Settings) -> Sol
             row_upper=np.where(rows, problem.row_upper, np.inf),
             polynomials=[polynomial for polynomial in problem.polynomials if columns[polynomial.result[0]]],
         )
-        solutions.append(solution := Solver(settings).solve(plan.stack, restated(edits, own)))
+        solutions.append(solution := Solver(settings).solve(*restated(plan.stack, edits, own)))
         values[columns] = solution.values[columns]
         duals[rows] = np.nan if solution.duals is None else solution.duals[rows]
     pricings = {solution.pricing for solution in solutions}

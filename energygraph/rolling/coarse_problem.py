@@ -9,6 +9,7 @@ from energygraph.algebra.families import Entries
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import TIMELESS, Problem
 from energygraph.algebra.program import Program
+from energygraph.algebra.pyomo_views.restating import restated
 from energygraph.algebra.totals import row_numbers
 from energygraph.algebra.window import Window
 from energygraph.errors import InfeasibleError, InputError, SolverError, UnboundedError
@@ -17,7 +18,6 @@ from energygraph.graph.demand_response import DemandResponse
 from energygraph.graph.formulations import IntervalBalance
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.rolling.courses import Course
-from energygraph.rolling.variants import restated
 from energygraph.solvers.pipeline import Solver
 from energygraph.solvers.settings import Settings
 from energygraph.walker import Walker

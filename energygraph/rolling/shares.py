@@ -9,9 +9,9 @@ from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import TIMELESS, Problem, Solution
 from energygraph.algebra.program import Program
 from energygraph.algebra.pyomo_views.edits import Edits
+from energygraph.algebra.pyomo_views.restating import restated
 from energygraph.algebra.totals import Total, row_numbers
 from energygraph.errors import InfeasibleError
-from energygraph.rolling.variants import restated
 from energygraph.solvers.pipeline import Solver
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from energygraph.algebra.problem import Solution
 from energygraph.algebra.program import Program
 from energygraph.algebra.pyomo_views.edits import Edits
+from energygraph.algebra.pyomo_views.restating import restated
 from energygraph.errors import EnergyGraphError
-from energygraph.rolling.variants import restated
 from energygraph.solvers.pipeline import Solver
 from energygraph.solvers.settings import Settings
 

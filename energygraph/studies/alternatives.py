@@ -196,7 +196,7 @@ class _Search:
         return replace(self._solved(self._unpriced, replace(self.problem, lower=lower, upper=upper)), gap=first.gap)
 
     def _solved(self, program: Program, problem: Problem) -> Solution:
-        return self._solver.solve(program, restated(self._edits, problem, "on the costs of an alternative"))
+        return self._solver.solve(*restated(program, self._edits, problem, "on the costs of an alternative"))
 
 
 def _on_own_search(search: Callable[[], _Search], method: Callable[..., Any], weights: Any) -> Any:

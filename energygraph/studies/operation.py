@@ -44,4 +44,4 @@ def solved(plan: Plan, settings: Settings, added: Mapping[tuple[Any, Key], float
         lower[columns] = upper[columns] = (added[year, key] - size.constant.item()) / np.ravel(size.terms[0].factors)[0]
     problem = replace(edits.problem, lower=lower, upper=upper)
     assert model._plan is not None
-    return read_solution(model._plan, Solver(settings).solve(model._plan.stack, restated(edits, problem)), edits)
+    return read_solution(model._plan, Solver(settings).solve(*restated(model._plan.stack, edits, problem)), edits)
