@@ -19,6 +19,7 @@ from energygraph.graph.time import HOUR, TimeAxis
 from energygraph.planning.copies import series_of
 from energygraph.planning.outline import RunName
 from energygraph.planning.typical_periods import TypicalPeriods
+from energygraph.results.timeline import step_at
 
 #: Ward's method holds the distances of all pairs, which takes 1.6 GB for so many.
 _MOST_STRETCHES = 20_000
@@ -115,7 +116,7 @@ def _extremes(systems: list[Snapshot], extremes: Any, count: Any, steps: int) ->
         return list(dict.fromkeys(in_turn))[: count // 3]
     if isinstance(extremes, str) or not isinstance(extremes, Iterable):
         raise InputError(f"extremes must be True, False or a list of time stamps, not {extremes!r}")
-    named = sorted({_step_at(stamp, time) // steps for stamp in extremes} - {whole})
+    named = sorted({step_at(time, stamp, "extremes") // steps for stamp in extremes} - {whole})
     if len(named) >= count < whole:
         raise InputError(f"extremes names {len(named)} periods, so count must be above that")
     return named
@@ -140,18 +141,6 @@ def _hardest(system: Snapshot, stretches: int, steps: int) -> Iterator[int]:
     for power in [load, *sorted(loads, key=np.max, reverse=True)] if loads else []:
         yield int(power.max(axis=1).argmax())
     yield from (int(supply.mean(axis=1).argmin()) for supply in supplies)
-
-
-def _step_at(stamp: Any, time: TimeAxis) -> int:
-    try:
-        moment = pd.Timestamp(stamp)
-        moment = moment if moment.tz else moment.tz_localize(time.starts.tz)
-        step = int(time.boundaries.searchsorted(moment, side="right")) - 1
-    except (ValueError, TypeError):
-        step = -1
-    if not 0 <= step < len(time):
-        raise InputError(f"extremes names {stamp!r}, which is no time of the run")
-    return step
 
 
 def _given_groups(order: Any, whole: int, stretches: int) -> Integers:

@@ -56,20 +56,20 @@ def instant(time: TimeAxis, moment: Any, name: str) -> pd.Timestamp:
     if stamp is pd.NaT:
         raise InputError(f"{name} must be a time such as '2030-12-31 18:00', or the number of a step, not {moment!r}")
     if stamp.tz is not None and zone is None:
-        raise InputError(f"{name}={moment!r} has a time zone, and the results have none")
+        raise InputError(f"{name}={moment!r} has a time zone, and the steps have none")
     local = stamp if stamp.tz is not None else stamp.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     if local is pd.NaT:
         raise InputError(f"the clocks of {zone} skip or repeat {name}={moment!r}; add its offset from UTC")
     return local
 
 
-def step_at(time: TimeAxis, moment: Any) -> int:
+def step_at(time: TimeAxis, moment: Any, name: str = "time") -> int:
     """The number of the step in which a time lies."""
-    step = int(time.boundaries.searchsorted(instant(time, moment, "time"), "right")) - 1
+    step = int(time.boundaries.searchsorted(instant(time, moment, name), "right")) - 1
     if not 0 <= step < len(time):
-        raise InputError(f"time={moment!r} lies in no step; {_extent(time)}")
+        raise InputError(f"{name}={moment!r} lies in no step; {_extent(time)}")
     return step
 
 
 def _extent(time: TimeAxis) -> str:
-    return f"the results run from {time.stamp(0)} to {time.stamp(len(time))}"
+    return f"the steps run from {time.stamp(0)} to {time.stamp(len(time))}"

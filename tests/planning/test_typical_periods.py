@@ -145,7 +145,7 @@ def test_weights_count_in_costs_totals_and_statistics_but_not_in_prices():
         ({"count": 2, "length": "soon"}, "length must be a duration"),
         ({"order": [0, 1]}, "a label for each of the 4 periods"),
         ({"count": 2, "linked": ["stor"]}, "no storage; did you mean 'store'"),
-        ({"count": 2, "extremes": ["2031-01-01"]}, "no time of the run"),
+        ({"count": 2, "extremes": ["2031-01-01"]}, "extremes='2031-01-01' lies in no step"),
         ({"count": 2, "linked": False}, "balanced=False needs it to be linked"),
     ],
 )
