@@ -19,10 +19,10 @@ from energygraph.results import frames, statistics
 from energygraph.results.frames import FLOW_LEVELS
 from energygraph.results.headline import headline
 from energygraph.results.node_keys import ResultFrame, ResultSeries
-from energygraph.results.plan_warnings import plan_warnings
 from energygraph.results.price_explanation import PriceExplanation
 from energygraph.results.record import DEVIATIONS, DUAL, LUMP_COSTS, SETTLED_COSTS, STEP_COSTS, Record
 from energygraph.results.rules import rule_table
+from energygraph.results.solution_warnings import solution_warnings
 from energygraph.results.timeline import step_at
 
 
@@ -98,7 +98,7 @@ class Results:
                 firsts.setdefault(text, outcome.start)
         stamp, rolled = self._record.time.stamp, self._record.is_rolling
         told = [f"{text} (first in the window from {stamp(step)})" if rolled else text for text, step in firsts.items()]
-        return [*told, *plan_warnings(self._record)]
+        return [*told, *solution_warnings(self._record)]
 
     @cached_property
     def flows(self) -> pd.DataFrame:

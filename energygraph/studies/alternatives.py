@@ -27,7 +27,7 @@ from energygraph.results.results import announced, record_of
 from energygraph.solvers.pipeline import Solver
 from energygraph.solvers.settings import Settings
 from energygraph.studies.capacities import added_in, additions_of, as_factors, weights_in
-from energygraph.studies.side_by_side import runs_here, side_by_side
+from energygraph.studies.parallel import for_workers, in_parallel, runs_here
 
 #: Plans whose spending on capacities differs by less than this share are the same.
 _SAME = 1e-4
@@ -120,10 +120,10 @@ class Alternatives:
         """What a method of the search gives for each of these weights."""
         if runs_here(workers, executor):
             return [method(self._search, own) for own in weights]
-        settings = replace(self._settings, threads=self._settings.threads or 1)
+        settings = for_workers(self._settings, workers, executor)
         search = partial(_Search, self._subject, settings, self._search.most_costs)
         tasks = [partial(_on_own_search, search, method, own) for own in weights]
-        return side_by_side(tasks, workers, executor, settings.threads)
+        return in_parallel(tasks, workers, executor, settings.threads)
 
     def _weights(self, group: Any) -> dict[tuple[Any, Key], float]:
         records = [record_of(results) for results in runs_of(self.optimum).values()]

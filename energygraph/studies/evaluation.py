@@ -4,7 +4,6 @@ import copy
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -23,7 +22,7 @@ from energygraph.results.results import Results, record_of
 from energygraph.solvers.settings import Settings
 from energygraph.studies.capacities import added_in
 from energygraph.studies.operation import only, solved
-from energygraph.studies.side_by_side import runs_here, side_by_side
+from energygraph.studies.parallel import for_workers, in_parallel
 
 _ADDED = "unserved at "
 #: The label or carrier of a source that stands for demand that is not served.
@@ -62,11 +61,11 @@ def evaluate(
         raise InputError(f"the results have the periods {theirs}, but what they are to be tried on has {years}")
     price = _last_resort(plan, results) if shortage_costs is None else number("shortage_costs", shortage_costs)
     number("shortage_costs", price, price > 0, "above 0")
-    own = chosen if runs_here(workers, executor) else replace(chosen, threads=chosen.threads or 1)
+    own = for_workers(chosen, workers, executor)
     tasks = [
         partial(_operated, only(plan, name), own, added_in(results), price) for name in plan._outline.probabilities
     ]
-    operated = side_by_side(tasks, workers, executor, own.threads)
+    operated = in_parallel(tasks, workers, executor, own.threads)
     return Evaluation(plan, chosen, results.objective, operated, price if shortage_costs is None else 0.0)
 
 

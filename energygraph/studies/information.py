@@ -21,7 +21,7 @@ from energygraph.planning.plan import Plan, as_plan
 from energygraph.solvers.settings import Settings
 from energygraph.studies.capacities import added_in
 from energygraph.studies.operation import only, solved
-from energygraph.studies.side_by_side import runs_here, side_by_side
+from energygraph.studies.parallel import for_workers, in_parallel
 
 _ADVICE = "give mean= a system or plan that stands for all scenarios"
 
@@ -48,12 +48,12 @@ def value_of_information(
     outline, chosen = as_plan(plan)._outline, Settings.from_keywords(solver, settings)
     if not outline.has_scenarios or outline.risk_aversion or outline.myopic:
         raise InputError("the value of information needs a plan with scenarios, and without risk_aversion or myopic")
-    chosen = chosen if runs_here(workers, executor) else replace(chosen, threads=chosen.threads or 1)
+    chosen = for_workers(chosen, workers, executor)
     added = added_in(solved(_MeanPlan(plan) if mean is None else as_plan(mean), chosen))
     alone = [only(plan, scenario) for scenario in outline.probabilities]
     tasks = [partial(_objective, own, chosen, None) for own in (plan, *alone)]
     tasks += [partial(_objective, own, chosen, added) for own in alone]
-    stochastic, *others = side_by_side(tasks, workers, executor, chosen.threads)
+    stochastic, *others = in_parallel(tasks, workers, executor, chosen.threads)
     informed, naive = np.reshape(others, (2, -1)) @ list(outline.probabilities.values())
     return pd.Series(
         {

@@ -5,8 +5,8 @@ import pytest
 
 import energygraph as eg
 from energygraph import markets
-from energygraph.results.plan_warnings import plan_warnings
 from energygraph.results.results import record_of
+from energygraph.results.solution_warnings import solution_warnings
 from tests.building import market, plant, quietly, solve, store
 
 
@@ -35,7 +35,7 @@ def test_plans(faulty, sound, text):
         for factor in (1, 1e-9, 1e18):
             for name, table in record.tables.items():
                 table.values = table.values * (1 if name.startswith("commitment.") else factor)
-            assert [text in found for found in plan_warnings(record)] == [True] * count
+            assert [text in found for found in solution_warnings(record)] == [True] * count
 
 
 @pytest.mark.parametrize("unit", [1e-3, 1, 1e3])

@@ -16,7 +16,7 @@ def build(block: Block, rules: Members) -> None:
 
 
 def add_running_limit(block: Block, rules: Members) -> None:
-    r"""``running_count`` limits the flows that may run. ``permit`` holds a flow at 0 unless its binary ``runs`` is 1.
+    r"""``running_count`` limits the flows that may run. By ``running_switch``, a flow is 0 unless ``runs`` is 1.
 
     .. math:: f_{i,t} \le M_{i,t} \, b_{i,t}, \qquad \sum_i b_{i,t} \le k
 
@@ -27,7 +27,7 @@ def add_running_limit(block: Block, rules: Members) -> None:
     runs = block.variable("runs", flows, upper=1, integer=True)
     if flows:
         most = flows.expand(lambda key, _: [(key, most_power(block.system, key))]).each(lambda power: power)
-        block.rows("permit", flows, block.flow(flows) <= runs * most)
+        block.rows("running_switch", flows, block.flow(flows) <= runs * most)
         block.program.add_permits(runs)
     places = block.find("limits.runs", counted, otherwise=block.find("commitment.status", counted))
     block.rows("running_count", rules, places.sum_into(counted.parents, len(rules)) <= rules.count)
@@ -35,7 +35,7 @@ def add_running_limit(block: Block, rules: Members) -> None:
 
 
 def add_building_limit(block: Block, rules: Members) -> None:
-    r"""``built_count`` limits the investments that add anything. ``site`` allows that only where ``builds`` is 1.
+    r"""``built_count`` limits the investments that add anything. By ``built_switch``, that needs ``builds`` to be 1.
 
     .. math:: I_i \le I_{i,maximum} \, y_i, \qquad \sum_i y_i \le k
 
@@ -50,7 +50,7 @@ def add_building_limit(block: Block, rules: Members) -> None:
         names = [*block.program.published_to("investments"), *block.program.published_to("_inherited")]
         added = sum((block.find(name, plans) for name in names), Linear(len(plans)))
         most = plans.each(lambda plan: largest(plan) - existing_capacity(plan))
-        block.rows("site", plans, added <= builds * most, per_step=False)
+        block.rows("built_switch", plans, added <= builds * most, per_step=False)
         block.program.add_permits(builds)
     binaries = [f"{name.partition('.')[0]}.built" for name in block.program.published_to("investments")]
     own = sum((block.find(name, counted) for name in binaries), Linear(len(counted)))

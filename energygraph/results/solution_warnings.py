@@ -1,4 +1,4 @@
-"""Finds plans that do what no real plant or load can, such as running both ways at once or leaving a curve."""
+"""Finds solutions that do what no real plant or load can, such as running both ways at once or leaving a curve."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from energygraph.results.record import Record
 _NEGLIGIBLE = 1e-6
 
 
-def plan_warnings(record: Record) -> list[str]:
+def solution_warnings(record: Record) -> list[str]:
     return [*two_way_use(record), *off_curve(record), *idle_units(record), *empty_bids(record)]
 
 

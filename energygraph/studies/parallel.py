@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from energygraph import errors
+from energygraph.solvers.settings import Settings
 from energygraph.sweeps.execution import answers, choose_workers
 from energygraph.sweeps.job import Answer, Job
 
@@ -23,7 +25,12 @@ def runs_here(workers: Any, executor: Any) -> bool:
     return executor is None and (workers is None or (workers == 0 and not isinstance(workers, bool)))
 
 
-def side_by_side(tasks: Sequence[Callable[[], Value]], workers: Any, executor: Any, threads: int | None) -> list[Value]:
+def for_workers(settings: Settings, workers: Any, executor: Any) -> Settings:
+    """Unless told otherwise, each worker solves on one thread."""
+    return settings if runs_here(workers, executor) else replace(settings, threads=settings.threads or 1)
+
+
+def in_parallel(tasks: Sequence[Callable[[], Value]], workers: Any, executor: Any, threads: int | None) -> list[Value]:
     """The values of the tasks, in their order. The first that fails ends all."""
     if runs_here(workers, executor) or not tasks:
         return [task() for task in tasks]
