@@ -92,7 +92,7 @@ def _largest(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _runs(results: PlanResults) -> str:
-    table = results.summary[["capacity_costs", "operating_costs"]].set_axis(["capacity", "operation"], axis=1)
+    table = results.summary[["investment_costs", "operating_costs"]].set_axis(["investment", "operation"], axis=1)
     return _table("Costs of a run", table.set_axis([_joined(key, ", ") for key in table.index]))
 
 

@@ -36,7 +36,7 @@ _HEADERS = {
     TYPICAL: ["first_step", "typical_period"],
     LINKED: ["label"],
 }
-_COSTS = ["capacity_costs", "operating_costs"]
+_COSTS = ["investment_costs", "operating_costs"]
 _TERMS = ("myopic", "risk_aversion", "cvar_alpha", "linked", "objective", "custom_costs")
 
 #: The tables and the settings of one system or one run.

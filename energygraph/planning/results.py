@@ -101,7 +101,7 @@ class PlanResults:
             (*outline.period(run.period)[1:], outline.probabilities[run.scenario], *costs)
             for run, costs in self._costs.items()
         ]
-        columns = ["period_weight", "years", "probability", "capacity_costs", "operating_costs"]
+        columns = ["period_weight", "years", "probability", "investment_costs", "operating_costs"]
         return pd.DataFrame(rows, index=outline.index(self._costs), columns=columns)
 
     @cached_property

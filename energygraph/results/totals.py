@@ -13,6 +13,8 @@ from energygraph.results.frames import FLOW_LEVELS, labels
 from energygraph.results.record import LUMP_COSTS, STEP_COSTS, Record
 
 CONNECTIONS = ("Line", "Interconnector")
+#: The fixed costs of existing units count here, as those of additions do.
+_INVESTMENT_KINDS = ("investment", "existing")
 #: The share of a flow's peak below which it counts as standing still.
 _STILL = 1e-7
 
@@ -152,7 +154,7 @@ class Totals:
             Table(lump.keys, lump.values * share, False),
         ):
             for key, amount in zip(table.keys, np.nansum(table.values, axis=1), strict=True):
-                counts = (True, not table.per_step, key[1] == "investment")
+                counts = (True, not table.per_step, key[1] in _INVESTMENT_KINDS)
                 for own, applies in zip(costs.values(), counts, strict=True):
                     own[key[2:] if key[2:] in flows else key[:1]] += amount * applies
         return dict(costs)

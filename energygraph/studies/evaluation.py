@@ -86,7 +86,7 @@ class Evaluation:
             added, energy, hours = _unserved(self._runs[run], plan._systems[run])
             self._has_unpaid_shortage |= bool(unpaid_price and added and energy)
             rows.append((costs[run].capacity, costs[run].operation - unpaid_price * added, energy, hours))
-        columns = ["capacity_costs", "operating_costs", "unserved", "unserved_hours"]
+        columns = ["investment_costs", "operating_costs", "unserved", "unserved_hours"]
         #: For each run its costs, the energy that went unserved, and in how many hours.
         self.table = pd.DataFrame(rows, outline.index(outline.runs), columns)
         #: The objective that the results promised.

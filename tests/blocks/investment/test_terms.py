@@ -37,6 +37,7 @@ def test_existing_units_pay_their_fixed_costs_and_count_towards_the_most_that_st
     system = yearly(10, size=size, costs=0, imports=1)
     results = solve(system)
     assert results.costs.loc["plant", ["investment", "existing"]].tolist() == pytest.approx([15, 14])
+    assert results.statistics().loc["plant", "investment_costs"] == pytest.approx(15 + 14)
     assert eg.fix_capacities(system, results)[PLANT].nominal_capacity == pytest.approx(6)
 
 
