@@ -64,8 +64,8 @@ def _picked(system: "Snapshot", selector: Any, picker: Picker) -> Picked:
 def pick_flows(system: "Snapshot", selector: Any) -> Picked:
     """A node stands for what it delivers, or for what it takes if it has no outputs."""
     if isinstance(selector, tuple):
-        return _between(system, *selector)
-    picked = {key: sign for node in _nodes(system, selector) for key, sign in _power_of(node).items()}
+        return flows_between(system, *selector)
+    picked = {key: sign for node in nodes_named(system, selector) for key, sign in _power_of(node).items()}
     if not picked:
         raise SelectionError("which has no flows")
     return picked
@@ -90,9 +90,9 @@ def pick_investments(system: "Snapshot", selector: Any) -> Picked:
 def pick_emitters(system: "Snapshot", selector: Any) -> Picked:
     """Of all the flows into and out of a node, those that have an emission factor."""
     if isinstance(selector, tuple):
-        keys = list(_between(system, *selector))
+        keys = list(flows_between(system, *selector))
     else:
-        keys = [key for node in _nodes(system, selector) for key in flows_of(node)]
+        keys = [key for node in nodes_named(system, selector) for key in flows_of(node)]
     keys = [key for key in keys if system.flows[key].emission_factor is not None or _is_emitting_purchase(system, key)]
     if not keys:
         raise SelectionError("which has no emission_factor")
@@ -128,9 +128,9 @@ def _has_capacity(part: Any) -> bool:
 
 def _sized(system: "Snapshot", selector: Any, qualifies: Callable[[Any], bool] = _has_capacity) -> list["Key"]:
     if isinstance(selector, tuple):
-        return list(_between(system, *selector))
+        return list(flows_between(system, *selector))
     keys: list[Key] = []
-    for node in _nodes(system, selector):
+    for node in nodes_named(system, selector):
         if isinstance(node, Bus):
             raise SelectionError(f"but bus {node.label!r} has no capacity")
         if hasattr(node, "nominal_capacity"):
@@ -144,7 +144,7 @@ def _sized(system: "Snapshot", selector: Any, qualifies: Callable[[Any], bool] =
     return keys
 
 
-def _between(system: "Snapshot", source: str, target: str) -> Picked:
+def flows_between(system: "Snapshot", source: str, target: str) -> Picked:
     """That flow, or else all from nodes with the one label or carrier to nodes with the other."""
     if (ends := (_label_in(system, source), _label_in(system, target))) in system.flows:
         return {ends: 1.0}
@@ -157,7 +157,7 @@ def _between(system: "Snapshot", source: str, target: str) -> Picked:
     return dict.fromkeys(keys, 1.0)
 
 
-def _nodes(system: "Snapshot", name: str) -> list[Any]:
+def nodes_named(system: "Snapshot", name: str) -> list[Any]:
     """A carrier picks buses only if nothing else has it, since their flows are those of the other nodes again."""
     label, carried = _label_in(system, name), _carried(system, name)
     carried = [other for other in carried if other not in system.buses] or carried

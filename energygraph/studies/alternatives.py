@@ -23,7 +23,7 @@ from energygraph.model import Model, edits_of
 from energygraph.planning.outline import number
 from energygraph.planning.plan import Plan
 from energygraph.planning.results import runs_of
-from energygraph.results.results import announced, record_of
+from energygraph.results.results import announced, record_of, system_of
 from energygraph.solvers.pipeline import Solver
 from energygraph.solvers.settings import Settings
 from energygraph.studies.capacities import added_in, additions_of, as_factors, weights_in
@@ -126,10 +126,8 @@ class Alternatives:
         return in_parallel(tasks, workers, executor, settings.threads)
 
     def _weights(self, group: Any) -> dict[tuple[Any, Key], float]:
-        records = [record_of(results) for results in runs_of(self.optimum).values()]
-        buses = {label for record in records for label in record.buses}
-        carriers = {label: carrier for record in records for label, carrier in record.carriers.items()}
-        return weights_in(group, self._search.additions, buses, carriers)
+        systems = [system_of(record_of(results), None) for results in runs_of(self.optimum).values()]
+        return weights_in(group, self._search.additions, systems)
 
 
 class _Search:

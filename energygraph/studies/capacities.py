@@ -1,14 +1,16 @@
 """The additions of a model as columns of its problem."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from energygraph.algebra.linear import Floats, Linear
-from energygraph.errors import InputError, UnknownLabelError, did_you_mean
-from energygraph.graph.part import label_of
-from energygraph.graph.snapshot import Key, owner_of
+from energygraph.errors import InputError, UnknownLabelError
+from energygraph.graph.field_checks import AS_NODE
+from energygraph.graph.part import Item, label_of
+from energygraph.graph.selection import SelectionError, flows_between, nodes_named
+from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.model import Model
 from energygraph.planning.outline import number
 from energygraph.planning.results import runs_of
@@ -41,7 +43,7 @@ def as_factors(value: Linear, columns: int) -> Floats:
 
 
 def weights_in(
-    group: Any, known: Iterable[tuple[Any, Key]], buses: set[str], carriers: Mapping[str, str]
+    group: Any, known: Iterable[tuple[Any, Key]], systems: Sequence[Snapshot]
 ) -> dict[tuple[Any, Key], float]:
     """By period and capacity, the weights of what a user named."""
     known = list(known)
@@ -52,7 +54,7 @@ def weights_in(
         by_year = weight if isinstance(weight, Mapping) else dict.fromkeys(years, weight)
         for year in by_year.keys() - years:
             raise InputError(f"the weights of {name!r} name the period {year!r}, which the plan does not have")
-        keys = _named(name, {key for _, key in known}, buses, carriers)
+        keys = _named(name, {key for _, key in known}, systems)
         for year, key in (pair for pair in known if pair[1] in keys):
             weights[year, key] = number(f"the weight of {name!r}", by_year.get(year, 0))
     if not any(weights.values()):
@@ -60,15 +62,23 @@ def weights_in(
     return weights
 
 
-def _named(name: Any, keys: set[Key], buses: set[str], carriers: Mapping[str, str]) -> set[Key]:
-    """A flow or node that is invested in; else the flows that a node owns; else the same for all nodes of a carrier."""
-    key = tuple(map(label_of, name)) if isinstance(name, tuple) else (label_of(name),)
-    if key in keys:
-        return {key}
-    nodes = [key[0]] if len(key) == 1 else []
-    for labels in (nodes, [label for label, carrier in carriers.items() if carrier in nodes]):
-        flows = {own for own in keys if owner_of(own, buses) in labels and (owner_of(own, buses),) not in keys}
-        if found := flows | (keys & {(label,) for label in labels}):
-            return found
-    hint = did_you_mean(key[0], {*(owner_of(own, buses) for own in keys), *carriers.values()}) if len(key) == 1 else ""
-    raise UnknownLabelError(f"{' -> '.join(map(repr, key))} names no flow, node or carrier with an Investment{hint}")
+def _named(name: Any, keys: set[Key], systems: Sequence[Snapshot]) -> set[Key]:
+    """Names are read as in a rule. A node stands for its own capacity, or else for those of the flows that it owns."""
+    found, causes = set[Key](), []
+    for system in systems:
+        try:
+            found |= keys.intersection(_capacities_of(name, keys, system))
+        except SelectionError as error:
+            causes.append(str(error))
+    if not found:
+        cause = causes[0] if len(causes) == len(systems) else "which has no Investment"
+        raise UnknownLabelError(f"the group names {label_of(name)!r}, {cause}")
+    return found
+
+
+def _capacities_of(name: Any, keys: set[Key], system: Snapshot) -> Iterable[Key]:
+    if isinstance(name, tuple) and len(name) == 2:
+        return flows_between(system, *(str(label_of(end)) for end in name))
+    selector = AS_NODE + name.label if isinstance(name, Item) else str(name)
+    labels = {node.label for node in nodes_named(system, selector)}
+    return [key for key in keys if (owner := system.owner(key)) in labels and (len(key) == 1 or (owner,) not in keys)]

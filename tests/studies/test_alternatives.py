@@ -52,6 +52,16 @@ def test_a_group_may_be_a_carrier():
     assert eg.Alternatives(two_plants(), slack=0.1).most("sun").investments.tolist() == pytest.approx([8, 2])
 
 
+def test_a_group_is_named_as_in_a_rule():
+    system = town(10, eg.Source("sun", outputs={"power": eg.Flow(nominal_capacity=0)}), rival(150), costs=0)
+    search = eg.Alternatives(system, slack=0.1)
+    for group in ("carrier:sun", ("carrier:sun", "power"), system["rival"]):
+        assert search.most(group).investments.tolist() == pytest.approx([8, 2])
+    for group, cause in (("sun", "both a label and a carrier"), ("node:sun", "no Investment"), ("rivl", "'rival'")):
+        with pytest.raises(eg.InputError, match=cause):
+            search.most(group)
+
+
 def test_a_group_that_another_limit_stops_leaves_money_unspent():
     most = eg.Alternatives(town(10, rival(150, maximum_standing=1), costs=0), slack=0.5).most("rival")
     assert (most.objective, *most.investments) == pytest.approx((1050, 9, 1))
