@@ -1,5 +1,6 @@
 """The public names that only models and results show: Pyomo's components, kinds of cost, and columns of tables."""
 
+import dataclasses
 import runpy
 import warnings
 from functools import cache
@@ -12,6 +13,7 @@ import energygraph as eg
 from energygraph import markets
 from energygraph.algebra.window import Window
 from energygraph.graph.system import snapshot_of
+from energygraph.results.price_explanation import PriceExplanation
 from energygraph.walker import Walker
 from tests.docs.pages import DOCS
 from tests.io.solvable import Solvable
@@ -24,7 +26,7 @@ from tests.results.test_statistics import two_zones
 def runtime_lines():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", eg.EnergyGraphWarning)
-        return [*sorted(set(model_lines())), *sorted(set(declared_lines())), *table_lines()]
+        return [*sorted(set(model_lines())), *sorted(set(declared_lines())), *table_lines(), *explanation_lines()]
 
 
 def model_lines():
@@ -69,6 +71,10 @@ def table_lines():
         for column in dict.fromkeys(axes.get("columns", table.index).get_level_values(-1)):
             if isinstance(column, str) and column.islower():
                 yield f"{name}: column {column}"
+
+
+def explanation_lines():
+    return [f"Results.explain_price().{field.name}: value" for field in dataclasses.fields(PriceExplanation)]
 
 
 def sample():
