@@ -24,7 +24,7 @@ _CLASSES = {
     "RollingHorizon": "Simulator",
     "Results, which Model.solve returns": "processing views OutputProcessor SystemRecord",
     "plot": "Visualizer",
-    "EmissionLimit or InvestmentBudget": "constraints",
+    "FlowLimit, CapacityLimit, AtMost, EmissionLimit or InvestmentBudget": "constraints",
     "pandas.date_range": "create_time_index create_year_index",
     "the classes of energygraph itself, such as Source, Bus and Flow": "components buses flows",
     "energygraph.markets.DispatchableUnit": "DispatchableUnit ThermalUnit",
