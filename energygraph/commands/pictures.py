@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import energygraph as eg
 from energygraph.errors import InputError
+from energygraph.graph.summary import key_text
 from energygraph.results.results import record_of
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def one_run(whole: Any, name: str | None) -> tuple[Any, str]:
     """A system or its results, and of a plan the name of the run. The default is the last with the most nodes."""
     runs = {"": whole}
     if isinstance(whole, eg.Plan | eg.PlanResults):
-        runs = {",".join(map(str, key if isinstance(key, tuple) else [key])): whole[key] for key in whole}
+        runs = {key_text(key, ","): whole[key] for key in whole}
     if name is None:
         name = max(reversed(runs), key=lambda name: _node_count(runs[name]))
     elif name not in runs:

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from energygraph.graph.summary import key_text
 from energygraph.graph.system import EnergySystem
 from energygraph.io.tables.text import for_csv
 from energygraph.planning.plan import Plan
 from energygraph.planning.results import PlanResults, runs_of
+from energygraph.results.headline import mean_and_range
 from energygraph.results.results import Results, record_of
 
 _MOST_ROWS = 12
@@ -46,14 +48,8 @@ def _prices(results: Results, buses: Sequence[str] | None) -> str:
     if results.pricing is None:
         return ""
     prices = results.prices if buses is None else results.prices[list(buses)]
-    hours = record_of(results).weighted_hours
-    mean = hours @ prices / hours.sum()
-    table = _spread(prices, mean)
+    table = mean_and_range(prices, record_of(results).weighted_hours)
     return _table("Prices" if results.pricing == "lp" else f"Prices (integers {results.pricing})", table)
-
-
-def _spread(prices: pd.DataFrame, mean: pd.Series) -> pd.DataFrame:
-    return pd.DataFrame({"mean": mean, "lowest": prices.min(), "highest": prices.max()})
 
 
 def _costs(results: Results) -> str:
@@ -72,13 +68,13 @@ def _additions(results: Results | PlanResults) -> str:
 
 
 def _limits(results: Results | PlanResults) -> str:
-    runs = {_joined(run.key, ", "): own for run, own in runs_of(results).items() if own.pricing is not None}
+    runs = {key_text(run.key, ", "): own for run, own in runs_of(results).items() if own.pricing is not None}
     if not runs:
         return ""
     if isinstance(results, PlanResults):
         table = pd.DataFrame({name: own.shadow_prices for name, own in runs.items()}).fillna(0.0)
     elif record_of(results).is_rolling:
-        table = _spread(results.shadow_prices, results.shadow_prices.mean())
+        table = mean_and_range(results.shadow_prices)
     else:
         table = results.shadow_prices.to_frame("per unit")
     return _table("Shadow prices", _largest(table))
@@ -88,16 +84,12 @@ def _largest(table: pd.DataFrame) -> pd.DataFrame:
     """The rows that are not 0, by size, with their keys as text."""
     sizes = table.abs().max(axis=1).to_numpy(float)
     rows = [row for row in np.argsort(-sizes, kind="stable") if sizes[row] > 1e-9 * np.nanmax(sizes)]
-    return pd.DataFrame(table.to_numpy()[rows], [_joined(table.index[row], " -> ") for row in rows], table.columns)
+    return pd.DataFrame(table.to_numpy()[rows], [key_text(table.index[row], " -> ") for row in rows], table.columns)
 
 
 def _runs(results: PlanResults) -> str:
     table = results.summary[["investment_costs", "operating_costs"]].set_axis(["investment", "operation"], axis=1)
-    return _table("Costs of a run", table.set_axis([_joined(key, ", ") for key in table.index]))
-
-
-def _joined(key: object, separator: str) -> str:
-    return separator.join(map(str, key)) if isinstance(key, tuple) else str(key)
+    return _table("Costs of a run", table.set_axis([key_text(key, ", ") for key in table.index]))
 
 
 def _table(title: str, table: pd.DataFrame) -> str:

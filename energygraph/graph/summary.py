@@ -32,6 +32,11 @@ def readable(number: float) -> str:
     return f"{number:,.0f}" if abs(number) >= 1000 else f"{number + 0.0:,.4g}"
 
 
+def key_text(key: object, separator: str = " → ") -> str:
+    """A label, or the labels of a flow or of a plan's run."""
+    return separator.join(map(str, key)) if isinstance(key, tuple) else str(key)
+
+
 def span(time: TimeAxis) -> str:
     return f"{len(time):,} from {time.stamp(0)} to {time.stamp(len(time))}"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from energygraph.graph.summary import readable
+from energygraph.graph.summary import key_text, readable
 
 _MOST_ROWS = 1000
 
@@ -43,16 +43,12 @@ def table(caption: str, frame: pd.DataFrame, *, is_folded: bool = False, most_ro
     sizes = frame.abs()
     frame = frame.mask(sizes < 1e-10 * sizes[sizes < float("inf")].max(), 0.0)
     levels = frame.index.nlevels
-    names = [*(name or "" for name in frame.index.names), *map(label_text, frame.columns)]
+    names = [*(name or "" for name in frame.index.names), *map(key_text, frame.columns)]
     rows = [
-        [*map(label_text, key if levels > 1 else [key]), *map(readable, values)]
+        [*map(key_text, key if levels > 1 else [key]), *map(readable, values)]
         for key, values in zip(frame.index, frame.to_numpy(float), strict=True)
     ]
     return Exhibit(caption, header=names, rows=rows, labels=levels, is_folded=is_folded)
-
-
-def label_text(key: Any) -> str:
-    return " → ".join(map(str, key)) if isinstance(key, tuple) else str(key)
 
 
 def spelt_out(frame: pd.DataFrame) -> pd.DataFrame:

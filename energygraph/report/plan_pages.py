@@ -1,10 +1,8 @@
 """The pages of a plan: an overview, and one for each run."""
 
-from typing import Any
-
 import pandas as pd
 
-from energygraph.graph.summary import readable
+from energygraph.graph.summary import key_text, readable
 from energygraph.planning.results import PlanResults
 from energygraph.plot import style
 from energygraph.report import charts
@@ -15,7 +13,7 @@ from energygraph.results.results import record_of
 
 
 def plan_pages(plan: PlanResults, most_values: int) -> list[Page]:
-    runs = {_name(key): plan[key] for key in plan}
+    runs = {key_text(key, ", "): plan[key] for key in plan}
     last = list(runs.values())[-1]
     groups, nodes = NodeGroups(record_of(last)), {name: results.statistics() for name, results in runs.items()}
 
@@ -46,7 +44,3 @@ def plan_pages(plan: PlanResults, most_values: int) -> list[Page]:
     share = most_values // len(runs)
     pages = [RunPage(results, share).page(name, with_topology=False) for name, results in runs.items()]
     return [Page("The whole plan", figures, checks(last), plan.warnings, filled), *pages]
-
-
-def _name(key: Any) -> str:
-    return ", ".join(map(str, key)) if isinstance(key, tuple) else str(key)

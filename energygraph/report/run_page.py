@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from energygraph.graph.summary import readable
+from energygraph.graph.summary import key_text, readable
 from energygraph.plot import style
 from energygraph.plot.bands import bands_of
 from energygraph.plot.colours import colours_of
@@ -20,9 +20,9 @@ from energygraph.plot.energy_streams import energy_streams
 from energygraph.plot.grid_state import grid_state
 from energygraph.plot.network import draw_graph, graph_of
 from energygraph.report import charts
-from energygraph.report.content import Exhibit, Page, label_text, spelt_out, table
+from energygraph.report.content import Exhibit, Page, spelt_out, table
 from energygraph.report.groups import MOST_BARS, NodeGroups
-from energygraph.results.headline import headline
+from energygraph.results.headline import headline, mean_and_range
 from energygraph.results.results import Results, record_of
 from energygraph.results.timeline import Timeline
 from energygraph.results.totals import CONNECTIONS, branches
@@ -143,8 +143,7 @@ class RunPage:
             means, whole = (self._curves(prices, buses, read) for read in (self._timeline.mean, np.asarray))
             yield Exhibit(f"Prices{some}{self._means}", {"": charts.steps(means, self._timeline.boundaries, "Price")})
             yield Exhibit("Duration curves", {"": charts.durations(whole, hours, "Price")})
-            spread = {"mean": hours @ prices / hours.sum(), "lowest": prices.min(), "highest": prices.max()}
-            yield self._table("By bus", pd.DataFrame(spread).rename_axis("bus"))
+            yield self._table("By bus", mean_and_range(prices, hours).rename_axis("bus"))
         limits = self._results.shadow_prices
         limits = limits.mean() if self._record.is_rolling else limits
         if len(limits := limits[limits.fillna(0) != 0]):
@@ -202,4 +201,4 @@ def topology(results: Results) -> Exhibit:
 
 
 def _column(values: pd.Series, name: str) -> pd.DataFrame:
-    return pd.DataFrame({name: values.to_numpy()}, list(map(label_text, values.index)))
+    return pd.DataFrame({name: values.to_numpy()}, list(map(key_text, values.index)))

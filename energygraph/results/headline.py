@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from energygraph.algebra.linear import Floats
 from energygraph.graph.summary import readable, span
 from energygraph.results.record import Record
 
@@ -20,3 +21,9 @@ def headline(record: Record, objective: float, nodes: pd.DataFrame) -> dict[str,
     return {name: readable(value) for name, value in figures.items() if not np.isnan(value)} | {
         "Steps": span(record.time)
     }
+
+
+def mean_and_range(prices: pd.DataFrame, hours: Floats | None = None) -> pd.DataFrame:
+    """For each column. The mean is weighted by the hours, if they are given."""
+    mean = prices.mean() if hours is None else hours @ prices / hours.sum()
+    return pd.DataFrame({"mean": mean, "lowest": prices.min(), "highest": prices.max()})
