@@ -14,7 +14,7 @@ from energygraph.graph.snapshot import Key
 from energygraph.graph.time import TimeAxis
 
 
-class Period(NamedTuple):
+class RulePeriod(NamedTuple):
     """One period of one rule."""
 
     #: Its place among the periods of the run.
@@ -43,10 +43,10 @@ def periods_in(time: Window, rules: Members, units: list[str]) -> Members:
     unit_of = dict(zip(rules.keys, units, strict=True))
     since, until = time.run.real.elapsed[[0, -1] if time.run.stands_for else [time.start, time.stop]]
 
-    def touched(key: Key, _: Any) -> Iterator[tuple[Key, Period]]:
+    def touched(key: Key, _: Any) -> Iterator[tuple[Key, RulePeriod]]:
         names, edges, coverage = calendar(time, unit_of[key])
         for number in range(edges.searchsorted(since, side="right") - 1, edges.searchsorted(until)):
-            yield (*key, *names[number]), Period(number, edges[number], edges[number + 1], coverage[number])
+            yield (*key, *names[number]), RulePeriod(number, edges[number], edges[number + 1], coverage[number])
 
     return rules.expand(touched)
 

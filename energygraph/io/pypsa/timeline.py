@@ -13,7 +13,7 @@ from energygraph.io.pypsa.tables import Component, compact
 ORIGIN = pd.Timestamp("2000-01-01")
 
 
-class Timeline:
+class SnapshotAxis:
     """The steps of the period ``only``, or else of all periods one after the other."""
 
     def __init__(

@@ -8,7 +8,7 @@ import numpy as np
 from energygraph.graph.part import Item
 from energygraph.graph.sum_limits import FlowLimit
 from energygraph.io.pypsa.tables import CAPACITIES, Component, compact, read_components
-from energygraph.io.pypsa.timeline import Timeline
+from energygraph.io.pypsa.timeline import SnapshotAxis
 
 Added = TypeVar("Added", bound=Item)
 
@@ -32,7 +32,7 @@ class Translation:
         if period is not None:
             snapshots = snapshots[snapshots.get_level_values(0) == period]
         self.tables = read_components(network, scenario, snapshots)
-        self.time = Timeline(network, snapshots, period, self.tables)
+        self.time = SnapshotAxis(network, snapshots, period, self.tables)
         #: By label, the limits that hold for all periods together.
         self.budgets: dict[str, float] = {}
         self.buses = {bus.name: bus for bus in self.tables["Bus"]}

@@ -8,14 +8,14 @@ import numpy as np
 from energygraph.graph.flow import Flow
 from energygraph.graph.investment import ExistingUnit, Investment
 from energygraph.io.solph.original import Original
-from energygraph.io.solph.timeline import Calendar
+from energygraph.io.solph.timeline import InvestmentPeriods
 from energygraph.planning.outline import stands
 
 #: From this version on, solph spreads the price of a flow's capacity at this interest, and not at the discount rate.
 _OWN_INTEREST_SINCE, _FLOW_INTEREST = (0, 6, 3), 0.05
 
 
-def add_vintage(investment: Investment, original: Original, calendar: Calendar, *, is_flow: bool) -> None:
+def add_vintage(investment: Investment, original: Original, calendar: InvestmentPeriods, *, is_flow: bool) -> None:
     """solph charges an addition once, for its years within the horizon. A plan charges it in each period."""
     conversion, number = original.conversion, original.conversion.period.number
     lifetime, age = original.number("lifetime"), original.number("age", default=0)
@@ -44,7 +44,7 @@ def add_vintage(investment: Investment, original: Original, calendar: Calendar, 
         conversion.least_standing[id(investment)] = least
 
 
-def add_life(flow: Flow, original: Original, calendar: Calendar) -> None:
+def add_life(flow: Flow, original: Original, calendar: InvestmentPeriods) -> None:
     """A flow carries nothing in the periods that begin after its life."""
     lifetime, age = original.number("lifetime", default=math.inf), original.number("age", default=0)
     capacity: Any = flow.nominal_capacity
@@ -57,7 +57,7 @@ def add_life(flow: Flow, original: Original, calendar: Calendar) -> None:
         flow.nominal_capacity, flow.minimum = 0.0, flow.minimum if capacity is not None else 0
 
 
-def add_fixed_costs(original: Original, calendar: Calendar, capacity: Any, life: float = math.inf) -> None:
+def add_fixed_costs(original: Original, calendar: InvestmentPeriods, capacity: Any, life: float = math.inf) -> None:
     yearly = _by_year(original, calendar)
     if isinstance(capacity, float):
         _charge_own_years(original, calendar, yearly * capacity, life)
@@ -65,12 +65,12 @@ def add_fixed_costs(original: Original, calendar: Calendar, capacity: Any, life:
         original.leave("fixed_costs", "is applied by solph only to a fixed nominal_capacity", yearly)
 
 
-def _by_year(original: Original, calendar: Calendar) -> Any:
+def _by_year(original: Original, calendar: InvestmentPeriods) -> Any:
     costs = original.take("fixed_costs")
     return np.broadcast_to(0.0 if costs is None else original.numbers("fixed_costs", costs, calendar.end), calendar.end)
 
 
-def _charge_own_years(original: Original, calendar: Calendar, yearly: Any, life: float) -> None:
+def _charge_own_years(original: Original, calendar: InvestmentPeriods, yearly: Any, life: float) -> None:
     number = original.conversion.period.number
     years = np.arange(calendar.starts[number], (*calendar.starts, calendar.end)[number + 1])
     original.conversion.add_lump_sum(float(yearly[years[years < life]].sum()))

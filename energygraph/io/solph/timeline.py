@@ -15,7 +15,7 @@ ORIGIN = pd.Timestamp("2000-01-01")
 
 
 @dataclass(frozen=True)
-class Calendar:
+class InvestmentPeriods:
     """The investment periods. Years count from the start of the first, as in solph."""
 
     first_year: int
@@ -37,7 +37,7 @@ class Period:
     time: TimeAxis
     #: For each real step, where solph's series hold its value.
     positions: Integers
-    calendar: Calendar | None = None
+    calendar: InvestmentPeriods | None = None
     #: For each real day or week its typical period, if the series are aggregated.
     order: tuple[int, ...] = ()
 
@@ -103,12 +103,12 @@ def _axis_from(start: pd.Timestamp, hours: Floats) -> TimeAxis:
     return TimeAxis(points[:-1], points[-1])
 
 
-def _calendar(system: Any, discount_rate: float) -> Calendar:
+def _calendar(system: Any, discount_rate: float) -> InvestmentPeriods:
     starts = tuple(map(int, system.periods_years))
     if (np.diff(starts) <= 0).any():
         raise InputError("each of the system's periods must begin in a later year than the one before")
     first, end = int(system.periods[0].min().year), int(system.end_year_of_optimization)
-    return Calendar(first, starts, end, discount_rate, bool(system.use_remaining_value))
+    return InvestmentPeriods(first, starts, end, discount_rate, bool(system.use_remaining_value))
 
 
 def _aggregation(parameters: Any) -> tuple[tuple[int, ...], int]:
