@@ -90,7 +90,7 @@ def test_rules_still_mean_the_same():
 def test_a_plan_and_its_results():
     """8 units cost 800 a year. Operation costs 160 or 320: 280 on average and 320 in the tail, so 300. For 20 years."""
     then = eg.load_results(SAMPLES / "plan_results.xlsx")
-    for results in (then, eg.Model(eg.load(SAMPLES / "plan.xlsx")).solve()):
+    for results in (then, quietly(eg.Model(eg.load(SAMPLES / "plan.xlsx")).solve)):
         assert results.objective == pytest.approx(20 * (800 + 300))
         assert results.investments.to_numpy().ravel().tolist() == pytest.approx([8, 0])
         assert results.summary.loc[2040, "operating_costs"].to_dict() == pytest.approx({"low": 160, "high": 320})
