@@ -95,3 +95,9 @@ def test_a_plan_and_its_results():
         assert results.investments.to_numpy().ravel().tolist() == pytest.approx([8, 0])
         assert results.summary.loc[2040, "operating_costs"].to_dict() == pytest.approx({"low": 160, "high": 320})
         assert results[2040, "low"].flows["plant", "power"].tolist() == pytest.approx([4] * 4)
+
+
+def test_step_ramps_and_maintenance_still_mean_the_same():
+    """The plant rises from 2 by 4 in a step, and half of it must be out in the last."""
+    flows = eg.Model(eg.load(SAMPLES / "everything_maintenance")).solve().flows
+    assert flows["plant", "power"].tolist() == pytest.approx([6, 10, 10, 5])
