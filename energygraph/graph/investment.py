@@ -125,11 +125,15 @@ def may_stay_unbuilt(capacity: Capacity | None) -> bool:
     return capacity.nonconvex or not capacity.minimum
 
 
+def annuity(interest: float, years: float) -> float:
+    """The share of a price that, paid in each of so many years, pays it off with interest."""
+    return interest / -math.expm1(-years * math.log1p(interest)) if interest else 1 / years
+
+
 def yearly_costs(investment: Investment) -> float:
     """For one unit added, the annuity and the fixed costs."""
-    interest, years = investment.interest_rate, investment.lifetime or math.inf
-    annuity = interest / -math.expm1(-years * math.log1p(interest)) if interest else 1 / years
-    return investment.overnight_costs * annuity + investment.fixed_costs
+    share = annuity(investment.interest_rate, investment.lifetime or math.inf)
+    return investment.overnight_costs * share + investment.fixed_costs
 
 
 def unit_costs(investment: Investment, years: float) -> float:

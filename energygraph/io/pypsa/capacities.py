@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from energygraph.graph.investment import Investment
+from energygraph.graph.investment import Investment, annuity
 from energygraph.io.pypsa.tables import CAPACITIES, Component
 from energygraph.io.pypsa.translation import Counterpart, Translation
 
@@ -57,8 +57,7 @@ def capital_cost(translation: Translation, component: Component) -> float:
         component, "overnight_cost", "needs a discount_rate and a lifetime", not lifetime > 0 or math.isnan(rate)
     ):
         return 0.0
-    annuity = rate / (1 - (1 + rate) ** -lifetime) if rate else 1 / lifetime
-    return float(overnight * annuity * translation.time.duration)
+    return float(overnight * annuity(rate, lifetime) * translation.time.duration)
 
 
 def accumulated(curve: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from energygraph.graph.flow import Flow
-from energygraph.graph.investment import ExistingUnit, Investment
+from energygraph.graph.investment import ExistingUnit, Investment, annuity
 from energygraph.io.solph.original import Original
 from energygraph.io.solph.timeline import InvestmentPeriods
 from energygraph.planning.outline import stands
@@ -77,6 +77,4 @@ def _charge_own_years(original: Original, calendar: InvestmentPeriods, yearly: A
 
 
 def _annuity(interest: float, years: float) -> float:
-    if years == math.inf:  # refused already
-        return 1.0
-    return interest / (1 - (1 + interest) ** -years) if interest else 1 / years
+    return annuity(interest, years) if years < math.inf else 1.0  # no lifetime is refused already
