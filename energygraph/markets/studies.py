@@ -1,6 +1,7 @@
 """Solves a system of storage and markets, in one piece, month by month, or window by window on forecasts."""
 
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pyomo.environ as pyo
 
 from energygraph.algebra.window import Window
 from energygraph.errors import InputError
-from energygraph.graph.lengths import CALENDAR_UNITS, length_of
+from energygraph.graph.lengths import CALENDAR_UNITS, cuts_every, length_of
 from energygraph.graph.market import Market
 from energygraph.graph.part import Item
 from energygraph.graph.reserve import Reserve
@@ -68,8 +69,9 @@ def simulate_storage(
 
     :param forecasts: A table with the columns ``run_time``, ``target_time`` and ``price``. A target marks the *end* of
         the period that it prices. Without forecasts, windows decide on the actual prices.
-    :param window: The steps that are binding, as a count or a duration such as ``"30min"``.
-    :param overlap: The steps beyond that are looked at and dropped, likewise.
+    :param window: The steps that are binding, as a count, a duration such as ``"30min"``, or a ``"day"``, ``"week"`` or
+        ``"month"`` of the calendar.
+    :param overlap: The steps beyond that are looked at and dropped, as a count or a duration.
     :param until: The end of the simulated period. The default is the latest that leaves room for the overlap.
     :param discount: A :class:`Discount`, which starts anew in each window.
     :param settings: The keywords of :meth:`.RollingHorizon.solve`. Here ``mip_gap`` is 0 unless given.
@@ -114,20 +116,24 @@ def compare_foresight(
 
 
 def _whole_windows(system: Snapshot, window: Any, overlap: Any, until: Any) -> list[Span]:
-    """A window cut short would decide on less than was asked for, so each must be as long as the first."""
+    """A window cut short would decide on less than was asked for. Only the calendar may make lengths differ."""
     time = system.time
-    if not time.is_even or (isinstance(window, str) and window in CALENDAR_UNITS):
-        raise InputError("a simulation needs steps, and windows, of equal length")
-    kept, beyond = length_of(window, "window", 1, time), length_of(overlap, "overlap", 0, time)
-    windows = spans(time, kept, beyond, until)
-    whole = [span for span in windows if span.stop - span.start == kept + beyond]
-    if not whole or (until is not None and windows[-1].start + kept + beyond > len(time)):
+    if not time.is_even:
+        raise InputError("a simulation needs steps of equal length")
+    windows, beyond = spans(time, window, overlap, until), length_of(overlap, "overlap", 0, time)
+    if isinstance(window, str) and window in CALENDAR_UNITS:
+        ends = dict(pairwise(cuts_every(window, "window", time).tolist()))
+    else:
+        ends = {span.start: span.start + length_of(window, "window", 1, time) for span in windows}
+    whole = [span for span in windows if span.stop == ends[span.start] + beyond]
+    if not whole or (until is not None and ends[windows[-1].start] + beyond > len(time)):
+        start = windows[len(whole)].start
         raise InputError(
             f"the prices end too early: they reach {time.stamp(len(time))}, but the window from "
-            f"{time.stamp(windows[len(whole)].start)} needs {kept + beyond} steps"
+            f"{time.stamp(start)} needs {ends[start] - start + beyond} steps"
         )
     if until is not None and whole != windows:
-        raise InputError(f"until must be a whole number of windows after the start, such as {time.stamp(kept)}")
+        raise InputError(f"until must be a whole number of windows after the start, such as {time.stamp(ends[0])}")
     return whole
 
 

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import energygraph as eg
-from energygraph.markets import Discount, MarketDesign, Valuation, us_battery, value_storage
+from energygraph.markets import Discount, MarketDesign, Valuation, simulate_storage, us_battery, value_storage
 
 IDLE = {"deployed_up": 0, "deployed_down": 0}
 PJM = {"reg_capacity_price": 10, "reg_performance_price": 2, "mileage_ratio": 3}
@@ -174,3 +174,17 @@ def test_bad_designs_and_settings_are_named():
         value_storage(battery(), discount=0.05)
     with pytest.raises(eg.InputError, match="no keyword 'by_months'"):
         value_storage(battery(), by_months=True)
+
+
+def test_a_simulation_by_the_day_follows_the_clock():
+    """Days of 24, 23 and 24 hours, each cheap in its first hour and dear in its last."""
+    prices = series([20] * 71, start="2030-03-30", tz="Europe/Berlin")
+    prices[prices.index.hour == 0], prices[prices.index.hour == 23] = 10, 50
+    system = battery(prices=prices, round_trip_efficiency=1)
+    assert simulate_storage(system, window="day", overlap=0).net_revenue == approx(3 * 40)
+    assert len(simulate_storage(system, window="day", overlap="6h").schedule) == 47
+    assert len(simulate_storage(system, window="day", overlap=0, until="2030-04-01").schedule) == 47
+    with pytest.raises(eg.InputError, match=r"whole number of windows.* 2030-03-31 00:00"):
+        simulate_storage(system, window="day", overlap=0, until="2030-03-31 12:00")
+    with pytest.raises(eg.InputError, match=r"window from 2030-03-31 00:00.* needs 48 steps"):
+        simulate_storage(system, window="day", overlap=25, until="2030-04-01")
