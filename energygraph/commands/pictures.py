@@ -24,6 +24,7 @@ KINDS = {
     "heat_map": ("of", *_RANGE),
     "sankey": _RANGE,
     "capacities": ("of",),
+    "revenue": (),
 }
 _NEED_A_NODE = ("dispatch", "duration", "heat_map")
 

@@ -7,6 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from energygraph.errors import InputError
+from energygraph.graph.summary import readable
 from energygraph.markets.valuation import Valuation
 from energygraph.plot import style
 from energygraph.results.record import LUMP_COSTS
@@ -54,6 +55,6 @@ def revenue(results: Results | Valuation, *, ax: Axes | None = None) -> Axes:
     margin = max(0.6, (4 - len(table)) / 2)  # a single month would fill the picture
     ax.set_xlim(-margin, len(table) - 1 + margin)
     lump = np.nansum(record_of(valuation.results).table(LUMP_COSTS, per_step=False).values)
-    style.value_axis(ax, "Revenue", f"Without investments of {lump:,.6g}" if lump else "")
+    style.value_axis(ax, "Revenue", f"Without investments of {readable(lump)}" if lump else "")
     style.legend(ax, [(net, "net"), *entries[::-1]])
     return ax

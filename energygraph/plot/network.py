@@ -22,7 +22,7 @@ from energygraph.plot.selection import checked_positions
 from energygraph.plot.topology_drawing import extent, paint
 from energygraph.plot.topology_elements import Edge, Points, sketch_of
 from energygraph.results.record import Record
-from energygraph.results.results import Results, record_of
+from energygraph.results.results import Results, record_of, type_with_hint
 
 _SMALLEST_FIGURE, _LARGEST_FIGURE, _AROUND_LEGEND = (5.5, 0.8), (30, 30), 0.15
 
@@ -49,7 +49,7 @@ def topology(
     elif isinstance(system, EnergySystem):
         graph = system.graph
     else:
-        raise InputError(f"system must be an EnergySystem or its Results, not {type(system).__name__}")
+        raise InputError(f"system must be an EnergySystem or its Results, not {type_with_hint(system)}")
     check_count("max_nodes", max_nodes)
     if not graph:
         raise InputError("the system has no nodes to draw")

@@ -16,6 +16,8 @@ from energygraph.plot.colours import Colours
 from energygraph.plot.selection import chosen
 from energygraph.results.results import Results, record_of
 
+_MOST_SIDE_BY_SIDE = 24
+
 
 def capacities(
     results: PlanResults | Results,
@@ -26,6 +28,8 @@ def capacities(
     ax: Axes | None = None,
 ) -> Axes:
     """Stack the capacity that stands in each period. Only capacities with an :class:`Investment` are drawn.
+
+    Without periods, up to 24 bars stand side by side.
 
     A node is drawn with the first of its outputs that has one, or else with such an input. Powers and energies make
     no sum, so a storage is drawn with its energy only if all ``nodes`` are storages.
@@ -49,18 +53,22 @@ def capacities(
         )
     ax, x, colours = style.axes(ax), np.arange(len(records)), Colours(kinds, carriers)
     top, entries = np.zeros(len(x)), list[tuple[Artist, str]]()
-    for name, height in heights.items():
+    is_stack = list(records) != [None] or not 0 < len(heights) <= _MOST_SIDE_BY_SIDE
+    for place, (name, height) in enumerate(heights.items()):
         colour = colours.of_carrier(name) if by == "carrier" else colours.of_node(name)
-        bars = ax.bar(x, height, 0.6, top, color=colour, label=name)
+        bars = ax.bar(x if is_stack else place, height, 0.6, top if is_stack else 0, color=colour, label=name)
         for bar in bars:
             bar.sticky_edges.y[:] = [0]  # or an empty bar on top of a stack would end the axis there
         top = top + height
         entries.append((bars[0], name))
-    ax.set_xticks(x, ["" if year is None else str(year) for year in records])
-    margin = max(0.6, (4 - len(x)) / 2)
-    ax.set_xlim(-margin, len(x) - 1 + margin)
+    names = ["" if year is None else str(year) for year in records] if is_stack else list(map(style.shorten, heights))
+    slant: dict[str, Any] = {"rotation": 40, "ha": "right"} if len(names) * max(map(len, names)) > 70 else {}
+    ax.set_xticks(range(len(names)), names, **slant, **style.PLAIN)
+    margin = max(0.6, (4 - len(names)) / 2)
+    ax.set_xlim(-margin, len(names) - 1 + margin)
     style.value_axis(ax, ("Energy capacity" if is_energy else "Capacity") + " added" * added)
-    style.legend(ax, entries[::-1])
+    if is_stack:
+        style.legend(ax, entries[::-1])
     return ax
 
 

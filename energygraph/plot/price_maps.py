@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.patheffects import withStroke
+from matplotlib.transforms import Bbox
 
+from energygraph.algebra.linear import Floats
 from energygraph.plot import style
 from energygraph.plot.grid_state import grid_state
 from energygraph.plot.selection import checked_positions
@@ -19,6 +21,9 @@ from energygraph.results.timeline import step_at
 #: From idle to full. Only lines that are nearly full stand out.
 LOADING_COLOURS = [(0.0, "#d5d9de"), (0.5, "#9aa3ad"), (0.8, "#f0a04b"), (1.0, "#d7191c")]
 _MOST_NAMED = 30
+#: Offsets from a bus in points, with the alignment of the text.
+_LABEL_SPOTS = [((0, 15), "center"), ((0, -15), "center"), ((11, 0), "left"), ((-11, 0), "right")]
+_LABEL_SPOTS += [((0, 27), "center"), ((0, -27), "center")]
 
 
 def price_map(
@@ -54,15 +59,6 @@ def price_map(
     dots = ax.scatter(
         x, y, area, prices, cmap="viridis", norm=norm, edgecolors="white", linewidths=0.3, zorder=3, gid="buses"
     )
-    for label in buses if size <= _MOST_NAMED else ():
-        look: dict[str, Any] = {
-            "ha": "center",
-            "size": 9,
-            "path_effects": [withStroke(linewidth=2.5, foreground="white")],
-        }
-        ax.annotate(
-            style.shorten(label), tuple(state.places[label]), (0, 11), textcoords="offset points", **look, **style.PLAIN
-        )
     if branches:
         ax.figure.colorbar(lines, ax=ax, shrink=0.6, pad=0.04, label="Loading in % of capacity")
     ax.figure.colorbar(dots, ax=ax, shrink=0.6, pad=0.02, extend=extend, label="Price")
@@ -70,4 +66,20 @@ def price_map(
     ax.set_aspect(state.aspect, adjustable="datalim")
     ax.set_title("Mean over the run" if step is None else record.time.stamp(step), loc="left")
     ax.set_axis_off()
+    if size <= _MOST_NAMED:
+        _name_buses(ax, {label: state.places[label] for label in buses})
     return ax
+
+
+def _name_buses(ax: Axes, places: Mapping[str, Floats]) -> None:
+    """Each label takes the first spot that no other has, as the two sides of a converter may share a place."""
+    ax.figure.figure.draw_without_rendering()  # the layout settles how far apart the buses are
+    look: dict[str, Any] = {"va": "center", "size": 9, "textcoords": "offset points", **style.PLAIN}
+    outline, taken = withStroke(linewidth=2.5, foreground="white"), list[Bbox]()
+    for label, place in places.items():
+        text = ax.annotate(style.shorten(label), tuple(place), (0, 0), path_effects=[outline], **look)
+        for offset, side in _LABEL_SPOTS:
+            text.set(position=offset, horizontalalignment=side)
+            if not text.get_window_extent().count_overlaps(taken):
+                break
+        taken.append(text.get_window_extent())

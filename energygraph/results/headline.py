@@ -12,8 +12,8 @@ def headline(record: Record, objective: float, nodes: pd.DataFrame) -> dict[str,
     """``nodes`` are the statistics by node. What does not apply is left out."""
     uses = nodes[[record.kinds.get(label) in ("Sink", "DemandResponse") for label in nodes.index]]
     figures = {
-        "Total cost": objective,
-        "Of which investment": nodes["investment_costs"].sum() or np.nan,
+        "Net revenue" if objective < 0 else "Total cost": abs(objective),
+        "After investment of" if objective < 0 else "Of which investment": nodes["investment_costs"].sum() or np.nan,
         "Energy to sinks": uses["input"].sum() or np.nan,
         "Mean price paid by sinks": uses["purchases"].sum(min_count=1) / (uses["input"].sum() or np.nan),
         "Emissions": nodes["emissions"].sum(min_count=1),

@@ -11,6 +11,15 @@ def _labelled(key: Any) -> Any:
     return type(key)(map(_labelled, key)) if type(key) in (tuple, list) else label_of(key)
 
 
+def _near(key: Any, known: pd.Index) -> list[Any]:
+    """The keys that hold the same labels, in any case or order: a flow of that node, or the flow the other way."""
+
+    def folded(one: Any) -> set[str]:
+        return {str(label).casefold() for label in (one if isinstance(one, tuple) else [one])}
+
+    return [other for other in known if folded(key) <= folded(other)]
+
+
 class _Indexer:
     """Stands in for ``loc`` or ``at``."""
 
@@ -37,7 +46,12 @@ class _Indexer:
 
 class _ByNode:
     def __getitem__(self, key: Any) -> Any:
-        return super().__getitem__(_labelled(key))  # type: ignore[misc]
+        try:
+            return super().__getitem__(key := _labelled(key))  # type: ignore[misc]
+        except KeyError as error:
+            if near := _near(key, self.axes[-1]):  # type: ignore[attr-defined]
+                error.add_note(f"Did you mean {' or '.join(map(repr, near[:3]))}?")
+            raise
 
     def __contains__(self, key: Any) -> Any:
         return super().__contains__(_labelled(key))  # type: ignore[misc]

@@ -312,9 +312,21 @@ class Results:
 def record_of(results: Results) -> Record:
     """The plain data behind what a user gave as results."""
     if not isinstance(results, Results):
-        hint = "; take one run, such as results[period, scenario]" * (type(results).__name__ == "PlanResults")
-        raise InputError(f"results must be the Results of a solve, not {type(results).__name__}{hint}")
+        raise InputError(f"results must be the Results of a solve, not {type_with_hint(results)}")
     return results._record
+
+
+def type_with_hint(given: object) -> str:
+    """The name of what was given in place of results, and the way from it to them."""
+    name = type(given).__name__
+    ways = {
+        "EnergySystem": "; solve it first, with Model(system).solve()",
+        "Model": "; call its solve() first",
+        "Plan": "; take one system, such as plan[period, scenario], or one run of its results",
+        "PlanResults": "; take one run, such as results[period, scenario]",
+        "Valuation": "; take its .results",
+    }
+    return name + ways.get(name, "")
 
 
 def system_of(record: Record, given: EnergySystem | None) -> Snapshot:

@@ -49,9 +49,10 @@ class Totals:
             {name: [found.get(key, otherwise) for key in keys] for name, (found, otherwise) in amounts.items()},
             index=labels(keys, FLOW_LEVELS),
         )
-        sales = self._worth(end=1)
+        sales, energy = self._worth(end=1), self._power @ self._hours
         return frame.assign(
-            energy=self._power @ self._hours,
+            curtailment=frame["curtailment"].mask(frame["curtailment"].abs() < 1e-10 * energy, 0.0),  # rounding
+            energy=energy,
             rated=[abs(power) @ self._hours for power in self._power],
             is_two_way=self._flows.values.min(axis=1) < -_STILL * peaks,
             capacity=flow_capacities(record),

@@ -28,3 +28,12 @@ def test_nodes_of_one_carrier_share_a_bar():
     results = eg.Model(system).solve()
     assert bars(eg.plot.capacities(results)) == {"gas": pytest.approx([5])}
     assert bars(eg.plot.capacities(results, by="node")) == {"plant": pytest.approx([2]), "old": pytest.approx([3])}
+
+
+def test_without_periods_the_bars_stand_side_by_side():
+    other = eg.Source("$old$", outputs={"power": eg.Flow(nominal_capacity=eg.Investment(existing=3, maximum=0))})
+    ax = eg.plot.capacities(eg.Model(town(5, other)).solve())
+    names = [label.get_text() for label in ax.get_xticklabels()]
+    drawn = {names[round(bar.get_center()[0])]: (bar.get_y(), bar.get_height()) for bar in ax.patches}
+    assert drawn == {"plant": pytest.approx((0, 2)), "$old$": pytest.approx((0, 3))}
+    assert not any(label.get_parse_math() for label in ax.get_xticklabels())

@@ -138,3 +138,20 @@ def test_price_map(results):
 
 def test_topology_of_results_alone(results):
     assert set(labels(plot.topology(results))) == set(labels(plot.topology(two_zones(), results=results)))
+
+
+def test_the_labels_of_buses_at_one_place_do_not_overlap(results):
+    ax = plot.price_map(results, positions={"north": (9, 54), "south": (9, 54)})
+    ax.figure.canvas.draw()
+    first, second = (text.get_window_extent() for text in ax.texts)
+    assert not first.overlaps(second)
+
+
+def test_what_is_given_in_place_of_results_gets_a_hint(results):
+    for draw, given, hint in (
+        (plot.prices, eg.markets.Valuation(results), r"take its \.results"),
+        (plot.prices, two_zones(), "solve it first"),
+        (plot.topology, eg.Plan(two_zones()), "take one system"),
+    ):
+        with pytest.raises(eg.InputError, match=hint):
+            draw(given)

@@ -1,11 +1,14 @@
 """Statistics against a calculation by hand, and the sums that must hold for any system."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
 import energygraph as eg
+from energygraph.results.results import record_of
 
 
 def two_zones():
@@ -151,3 +154,35 @@ def test_carriers_are_saved(results, tmp_path, name):
 def test_unknown_choice(results, options):
     with pytest.raises(eg.InputError, match=f"{next(iter(options))} must be"):
         results.statistics(**options)
+
+
+def sun_for_sale():
+    sun = eg.Flow(nominal_capacity=eg.Investment(ep_costs=1e6, maximum=7), maximum=np.arange(1, 25) / 25)
+    system = eg.EnergySystem(pd.date_range("2030-01-01", periods=24, freq="h"))
+    system.add(eg.Bus("power"), eg.Source("pv", outputs={"power": sun}), eg.Market("grid", bus="power", price=1e5))
+    return eg.Model(system).solve()
+
+
+def test_rounding_is_no_curtailment():
+    results = sun_for_sale()
+    record_of(results).result("curtailment").values[:] += 1e-13
+    assert results.statistics().loc["pv", "curtailment"] == 0
+
+
+def test_a_gain_is_headed_as_revenue():
+    """7 MW give 84 MWh, which earn 8.4 million and cost 7."""
+    results = sun_for_sale()
+    assert re.search("Net revenue.*?1,400,000.*?After investment of.*?7,000,000", results._repr_html_(), re.DOTALL)
+    assert eg.plot.revenue(results).get_title("left") == "Without investments of 7,000,000"
+
+
+def test_a_missing_key_names_those_with_its_labels():
+    results = sun_for_sale()
+    for table, key, meant in (
+        (results.investments, "power", ("pv", "power")),
+        (results.flows, ("power", "pv"), ("pv", "power")),
+        (results.prices, "Power", "power"),
+    ):
+        with pytest.raises(KeyError) as caught:
+            table[key]
+        assert caught.value.__notes__ == [f"Did you mean {meant!r}?"]
