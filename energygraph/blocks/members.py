@@ -8,6 +8,7 @@ import numpy as np
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.window import Window
 from energygraph.blocks.field_values import FieldValues
+from energygraph.graph.part import given_among
 from energygraph.graph.snapshot import Key
 
 Value = TypeVar("Value")
@@ -55,7 +56,7 @@ class Members:
         """Those for which any of these fields is given."""
 
         def given() -> set[int]:
-            return {at for name in names for at, part in enumerate(self.parts) if part.is_given(name)}
+            return {at for name in names for at in given_among(self.parts, name)}
 
         return self._derive("having", names, lambda: self._pick(given()))
 

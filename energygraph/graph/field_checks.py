@@ -70,6 +70,7 @@ def by_period(check: Numeric) -> Rule:
     return Rule("union", _ByPeriod((Rule("numeric", check), Rule("list", entry))))
 
 
+_SHAPES = {"none": type(None), "mapping": Mapping, "tuple": tuple | list, "text": str, "choice": str, "flag": bool}
 Value = TypeVar("Value")
 
 
@@ -263,8 +264,7 @@ def alternative_for(rules: tuple[Rule, ...], value: Any) -> Rule:
     """The alternative of a union that a value is meant for; if none, the first, which will then complain."""
     if isinstance(rules, _ByPeriod):
         return rules[isinstance(value, list)]
-    shapes = {"none": type(None), "mapping": Mapping, "tuple": tuple | list, "text": str, "choice": str, "flag": bool}
     for rule in rules:
-        if isinstance(value, rule.detail if rule.kind == "part" else shapes.get(rule.kind, ())):  # type: ignore[arg-type]
+        if isinstance(value, rule.detail if rule.kind == "part" else _SHAPES.get(rule.kind, ())):  # type: ignore[arg-type]
             return rule
     return next(rule for rule in rules if rule.kind != "none")

@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 import typing
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, dataclass_transform
@@ -128,6 +128,14 @@ def label_of(reference: Any) -> Any:
     """Nodes may be named by the object or by its label, which may be a member of a string enum."""
     label = reference.label if isinstance(reference, Item) else reference
     return str.__str__(label) if isinstance(label, str) else label
+
+
+def given_among(parts: Sequence[Part], name: str) -> list[int]:
+    """The positions of those for which a field is given. Most have the very default, which is quick to see."""
+    defaults = {kind: _default(kind, name) for kind in set(map(type, parts))}  # type: ignore[arg-type]
+    return [
+        at for at, part in enumerate(parts) if getattr(part, name) is not defaults[type(part)] and part.is_given(name)
+    ]
 
 
 def is_set(part: Part, name: str) -> bool:

@@ -112,7 +112,8 @@ def reference_of(node: Transformer) -> "Key":
     if isinstance(node, OffsetTransformer):
         return next(key for key in flows if flows[key].commitment)
     prompt = (key for key in flows if not is_delayed(node, key))
-    return next(key for key in prompt if np.all(node.conversion_factors.get(far_end(node, key), 1)))
+    factors = ((key, node.conversion_factors.get(far_end(node, key), 1.0)) for key in prompt)
+    return next(key for key, factor in factors if (factor if isinstance(factor, float) else np.all(factor)))
 
 
 def _unnamed(node: PiecewiseTransformer) -> list["Key"]:

@@ -10,6 +10,7 @@ from energygraph.solvers.lp.decomposition.applicability import subproblem_length
 from energygraph.solvers.lp.decomposition.coordination import solve_by_decomposition
 from energygraph.solvers.lp.interior_point.applicability import speedup
 from energygraph.solvers.lp.interior_point.method import solve_by_interior_point
+from energygraph.solvers.lp.lazy_rows import solve_lazily
 from energygraph.solvers.lp.row_generation import solve_by_row_generation
 from energygraph.solvers.presolve.presolver import Presolver
 from energygraph.solvers.settings import Settings
@@ -26,6 +27,7 @@ class LinearSolver:
     def __init__(self) -> None:
         self._presolver = Presolver()
         self._highs: Highs | None = None
+        self._is_first = True
 
     def solve(self, problem: Problem, settings: Settings) -> Solution:
         if settings.plain or settings.careful:
@@ -52,6 +54,9 @@ class LinearSolver:
                 with suppress(SolverError):
                     return solve_by_interior_point(problem, settings)
             return Highs(settings).solve(problem)  # with its presolve, which shortens the long pivots
+        elif self._is_first and self._highs is None and (solution := solve_lazily(problem, settings)):
+            self._is_first = False  # if more follow, they gain more from each other's basis
+            return solution
         return self._whole(problem, settings)
 
     def _whole(self, problem: Problem, settings: Settings) -> Solution:

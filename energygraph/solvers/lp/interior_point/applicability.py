@@ -20,6 +20,8 @@ _PIVOT = 1e-8
 _START, _ENTRY, _OPERATION = 0.02, 8e-6, 3e-8
 #: Seconds that a user would wait for Ctrl-C, and that a process of its own is not worth.
 _QUICK = 4.0
+#: Entries in each step.
+_NARROW = 1_000
 
 
 def dense_columns(problem: Problem) -> Mask:
@@ -38,7 +40,8 @@ def carried_columns(problem: Problem) -> Mask:
 
 
 def is_quick(problem: Problem) -> bool:
-    return _seconds(problem) <= _QUICK
+    """The estimate leaves out what it takes to factorise a step, which counts in a large mesh."""
+    return _seconds(problem) <= _QUICK and problem.matrix.nnz <= _NARROW * max(problem.steps, 10)
 
 
 def speedup(problem: Problem) -> float:
