@@ -18,6 +18,8 @@ TOLERANCE = 1e-6
 _FLOOR = 0.5
 #: ... unless their whole track is smaller. It may then be real, and too small for the solver to see.
 _LOWEST_FLOOR = 1e-5
+#: No floor is below this share of the largest size, since a miss that small is only the rounding of that one.
+_ROUNDING_FLOOR = 1e-7
 #: A value this near to a bound, relative to its size, is at it.
 _AT_BOUND = 1e-7
 
@@ -113,7 +115,7 @@ class Check:
 def _floored(sizes: Floats, tracks: Integers | None) -> Floats:
     if tracks is None:
         return np.maximum(sizes, _FLOOR)
-    floors = track_maxima(sizes, tracks).clip(_LOWEST_FLOOR, _FLOOR)
+    floors = track_maxima(sizes, tracks).clip(max(_LOWEST_FLOOR, _ROUNDING_FLOOR * sizes.max(initial=0)), _FLOOR)
     return np.maximum(sizes, np.repeat(floors, np.diff(tracks, append=len(sizes))))
 
 

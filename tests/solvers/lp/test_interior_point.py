@@ -61,7 +61,7 @@ def test_costs_and_prices_are_the_plain_ones_in_any_units(seed, interior):
     assert not ((amounts > 0) & (amounts < 1e-5)).any()
 
 
-def test_split_columns_and_a_total_give_the_same_clean_plan_each_time(interior):
+def test_split_columns_and_rows_give_the_same_clean_plan_each_time(interior):
     first, second, plain = solve(sizing(400)), solve(sizing(400)), quietly(solve, sizing(400), plain=True)
     assert len(interior) == 2
     assert first.flows.equals(second.flows) and first.prices.equals(second.prices)

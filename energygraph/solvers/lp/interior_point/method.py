@@ -10,9 +10,9 @@ from energygraph.algebra.problem import Problem, Solution
 from energygraph.errors import SolverError
 from energygraph.solvers.interfaces.piqp_solver import InteriorPoint, solve_with_piqp
 from energygraph.solvers.lp.interior_point.applicability import is_quick
-from energygraph.solvers.lp.interior_point.column_splitting import with_split_columns
 from energygraph.solvers.lp.interior_point.crossover import Crossover
 from energygraph.solvers.lp.interior_point.optimal_face import OptimalFace
+from energygraph.solvers.lp.interior_point.splitting import with_split_columns, with_split_rows
 from energygraph.solvers.presolve.fixed_and_redundant import holding
 from energygraph.solvers.presolve.reduction import spread, submatrix
 from energygraph.solvers.progress import stage
@@ -45,7 +45,8 @@ def _interior_point(
 ) -> InteriorPoint:
     free, rows = problem.lower != problem.upper, np.ones(len(problem.row_lower), dtype=bool)
     values = np.where(free, 0.0, problem.lower)
-    split = with_split_columns(holding(problem, submatrix(problem.matrix, rows, free), rows, free, values))
+    held = holding(problem, submatrix(problem.matrix, rows, free), rows, free, values)
+    split = with_split_columns(with_split_rows(held))
     padded = np.pad(curvature[free], (0, len(split.cost) - free.sum()))
     with stage("interior point"):
         point = solve_with_piqp(split, padded, settings, sizes, is_quick=is_quick(problem))
