@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from energygraph.graph.commitment import costs_at_no_size
-from energygraph.graph.flow import Flow, TwoWayFlow, power_at, share_range
+from energygraph.graph.flow import Flow, power_at, share_range
 from energygraph.graph.investment import Investment, largest, may_stay_unbuilt
 from energygraph.graph.investment_warnings import investment_warnings
 from energygraph.graph.lines import Line, widest_angle
@@ -83,7 +83,7 @@ def _dead_ends(system: Snapshot) -> Iterator[str]:
     for label, bus in system.nodes.items():
         if not isinstance(bus, Bus) or not bus.balanced or bool(bus.inputs) == bool(bus.outputs):
             continue
-        if any(isinstance(flow, TwoWayFlow) for flow in (bus.inputs or bus.outputs).values()):
+        if any(np.any(np.less(share_range(flow)[0], 0)) for flow in (bus.inputs or bus.outputs).values()):
             continue
         if bus.inputs:
             yield f"bus {label!r} has no outputs, so nothing can flow into it; is a sink missing?"

@@ -130,7 +130,7 @@ def test_solve_prints_what_was_built_and_the_carbon_price(run):
     eg.Plan(lambda scenario: system, scenarios={"dry": 0.25, "wet": 0.75}).save("plan")
     assert "carbon" in run("solve plan --out results")[1]
     assert run("plot results --kind capacities")[1] == "Drew capacities.png\n"
-    assert run("plot results --kind revenue")[1] == "Drew revenue.png\n"
+    assert run("plot results --kind revenue")[1] == "Drew revenue.png, of the run wet\n"
     system["wind", "power"].nominal_capacity, system["wind", "power"].variable_costs = 10, 50
     system.save("model")
     assert ["carbon", "30.00", "30.00", "30.00"] in rows(run("solve model --out results --window 1")[1])

@@ -90,6 +90,7 @@ class Solvable:
         self.supply(nominal_capacity=9, reverse_maximum=either(0.5, 1), reverse_minimum=0.1, maintenance=outage)
         self.supply(nominal_capacity=40, cash_flows=self.cash(self.exponent) + self.cash())
         self.supply(nominal_capacity=9, quadratic_costs=self.exponent - 1)
+        self.supply(nominal_capacity=Investment(cost_curve=[(0, 0), (2, 50), (6, 90)]))
         new = self.supply(
             nominal_capacity=Investment(ep_costs=n(9, 30), minimum=5, maximum=50, nonconvex=True, offset=9)
         )

@@ -44,6 +44,7 @@ def test_transformer_runs_backwards_in_the_same_proportion():
     )
     supply = eg.Source("supply", outputs={"far": eg.Flow(variable_costs=10)})
     results = solve(market(1, eg.Bus("far"), link, supply, demand=5))
+    assert not results.warnings
     assert results.objective == approx(4 * 10)
     assert results.prices["el"].iloc[0] == approx(8)
 
