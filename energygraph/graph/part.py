@@ -132,7 +132,7 @@ def label_of(reference: Any) -> Any:
 
 def given_among(parts: Sequence[Part], name: str) -> list[int]:
     """The positions of those for which a field is given. Most have the very default, which is quick to see."""
-    defaults = {kind: _default(kind, name) for kind in set(map(type, parts))}  # type: ignore[arg-type]
+    defaults = {kind: _default(kind, name) for kind in set(map(type, parts))}
     return [
         at for at, part in enumerate(parts) if getattr(part, name) is not defaults[type(part)] and part.is_given(name)
     ]
