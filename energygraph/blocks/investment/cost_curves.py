@@ -11,24 +11,24 @@ from energygraph.graph.snapshot import Key
 
 
 def add_investment_curve(block: Block, plans: Members, invest: Quantity) -> None:
-    r"""``parts`` splits what is added into the segments ``part`` of its ``cost_curve``, each with a cost per unit.
+    r"""``curve_sum`` splits what is added into the segments ``curve_fill`` of its ``cost_curve``.
 
-    Where that cost falls anywhere, the binary ``reached`` opens a segment (``part_open``) only once the one before it
-    is full (``part_full``). With the widths :math:`W`:
+    Each has a cost per unit. Where that falls anywhere, the binary ``curve_beyond`` opens a segment (``curve_empty``)
+    only once the one before it is full (``curve_full``). With the widths :math:`W`:
 
     .. math:: I = \sum_l s_l, \qquad s_l \le W_l \, z_l, \qquad s_{l-1} \ge W_{l-1} \, z_l
     """
     segments = plans.expand(_segments)
-    part = block.variable("part", segments, upper=segments.width, per_step=False)
-    block.publish("part", "_sizing")
-    block.rows("parts", plans, invest.of(plans) == part.sum_into(segments.parents, len(plans)), per_step=False)
-    block.cost("investment", plans, (part * segments.slope).sum_into(segments.parents, len(plans)), per_step=False)
+    fill = block.variable("curve_fill", segments, upper=segments.width, per_step=False)
+    block.publish("curve_fill", "_sizing")
+    block.rows("curve_sum", plans, invest.of(plans) == fill.sum_into(segments.parents, len(plans)), per_step=False)
+    block.cost("investment", plans, (fill * segments.slope).sum_into(segments.parents, len(plans)), per_step=False)
     if later := segments.where(lambda segment: segment.gated):
-        reached = block.variable("reached", later, upper=1, integer=True, per_step=False)
-        block.publish("reached", "_sizing")
+        beyond = block.variable("curve_beyond", later, upper=1, integer=True, per_step=False)
+        block.publish("curve_beyond", "_sizing")
         before = later.parents - 1
-        block.rows("part_open", later, part.of(later) <= reached * later.width, per_step=False)
-        block.rows("part_full", later, part.take(before) >= reached * segments.width[before], per_step=False)
+        block.rows("curve_empty", later, fill.of(later) <= beyond * later.width, per_step=False)
+        block.rows("curve_full", later, fill.take(before) >= beyond * segments.width[before], per_step=False)
 
 
 def _segments(key: Key, plan: Investment) -> Iterator[tuple[Key, Segment]]:
