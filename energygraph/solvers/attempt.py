@@ -52,7 +52,7 @@ class Attempt:
             if method == "relaxed" and self._can_have_duals:
                 check = self._checked_relaxation()
             if method and check.duals is not None:
-                solution.duals = marginal_duals(check, self._stated.priced_rows, self._rises, self._own)
+                solution.duals = marginal_duals(check, self._stated.kept_priced_rows, self._rises, self._own)
                 solution.pricing = method
                 return
         except EnergyGraphError as error:
@@ -171,4 +171,6 @@ class Attempt:
         scaling, graph = self._scaling, self._scaling.graph
         units = graph.natural_units - scaling.units
         units -= graph.quantiles(np.arange(graph.size), units, 0.5)[graph.component]
-        return 2.0 ** scaling.by_row(units)[self._stated.priced_rows] * (16 + self._stated.tie_breakers())
+        rises, rows = np.zeros(len(self.problem.row_lower)), self._stated.priced_rows
+        rises[rows] = 2.0 ** scaling.by_row(units)[rows] * (16 + self._stated.tie_breakers())
+        return rises

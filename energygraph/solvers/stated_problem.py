@@ -40,6 +40,15 @@ class StatedProblem:
         ranges = [np.arange(family.start, family.start + family.count) for family in self.program.priced]
         return np.concatenate([np.zeros(0, dtype=np.intp), *ranges])
 
+    @cached_property
+    def kept_priced_rows(self) -> Integers:
+        """Those whose prices become results, which the prices of a window's overlap do not."""
+        time = self.program.time
+        if time.kept_stop == time.stop or not len(self.priced_rows):
+            return self.priced_rows
+        positions = [_positions(family) for family in self.program.priced]
+        return self.priced_rows[np.concatenate(positions) < time.kept_stop - time.start]
+
     def tie_breakers(self) -> Floats:
         """For each priced row a number from 0 to 1 that looks random, and depends on its label and step alone."""
         seeds, first = [], self.program.time.start
@@ -81,6 +90,11 @@ class StatedProblem:
             sentence = family.complaints[int(gap < 0)].format(member=describe_key(key), amount=f"{abs(gap):.6g}")
             return sentence + self.program.when(family, position)
         return f"{self.row_name(row)} is missed by {abs(gap):.6g}"
+
+
+def _positions(family: Entries) -> Integers:
+    """Of each entry, among the steps."""
+    return np.tile(np.arange(family.width), len(family.keys)) if family.present is None else family.present.nonzero()[1]
 
 
 def _member_sizes(family: Entries) -> Integers:

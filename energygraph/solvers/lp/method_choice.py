@@ -8,10 +8,11 @@ from energygraph.solvers.interfaces.highs import Highs
 from energygraph.solvers.lp.crash_basis import solve_from_crash_basis
 from energygraph.solvers.lp.decomposition.applicability import subproblem_length
 from energygraph.solvers.lp.decomposition.coordination import solve_by_decomposition
+from energygraph.solvers.lp.decomposition.workers import FROM_A_BASIS
+from energygraph.solvers.lp.distribution_factors import solve_by_row_generation
 from energygraph.solvers.lp.interior_point.applicability import speedup
 from energygraph.solvers.lp.interior_point.method import solve_by_interior_point
-from energygraph.solvers.lp.lazy_rows import solve_lazily
-from energygraph.solvers.lp.row_generation import solve_by_row_generation
+from energygraph.solvers.lp.lazy_rows import has_lazy_rows, solved_lazily
 from energygraph.solvers.presolve.presolver import Presolver
 from energygraph.solvers.settings import Settings
 
@@ -54,9 +55,11 @@ class LinearSolver:
                 with suppress(SolverError):
                     return solve_by_interior_point(problem, settings)
             return Highs(settings).solve(problem)  # with its presolve, which shortens the long pivots
-        elif self._is_first and self._highs is None and (solution := solve_lazily(problem, settings)):
+        elif self._is_first and self._highs is None and has_lazy_rows(problem):
             self._is_first = False  # if more follow, they gain more from each other's basis
-            return solution
+            with suppress(SolverError):
+                vertex = solved_lazily(problem, Highs(settings, **FROM_A_BASIS))
+                return Solution(vertex.values, vertex.duals, pricing="lp")
         return self._whole(problem, settings)
 
     def _whole(self, problem: Problem, settings: Settings) -> Solution:

@@ -25,7 +25,7 @@ _NO_COST = 1e-9
 
 
 def marginal_duals(check: Check, priced: Integers, rises: Callable[[], Floats], settings: Settings) -> Floats:
-    """``rises`` gives a positive amount for each of the ``priced`` rows."""
+    """Right in the ``priced`` rows. ``rises`` gives an amount for every row, above 0 in these and in their like."""
     duals = check.valid_duals.copy()
     seeds = _without_free_supply(check, priced)
     if not len(seeds):
@@ -34,9 +34,7 @@ def marginal_duals(check: Check, priced: Integers, rises: Callable[[], Floats], 
     if not tied[seeds].any():
         return duals
     rows = connected_to(check.problem.matrix, tied, _movable(check), seeds[tied[seeds]])
-    rise = np.zeros(len(duals))
-    rise[priced] = rises()
-    duals[rows] = _duals_of_rise(_moves_from(check, rows), duals[rows], rise[rows], settings)
+    duals[rows] = _duals_of_rise(_moves_from(check, rows), duals[rows], rises()[rows], settings)
     return duals
 
 

@@ -11,9 +11,10 @@ from energygraph.algebra.linear import Integers
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.solvers.interfaces.highs import Highs
 from energygraph.solvers.lp.decomposition import time_partitions
-from energygraph.solvers.lp.decomposition.sifting import optimum_from
+from energygraph.solvers.lp.decomposition.sifting import optimum_from, solved
 from energygraph.solvers.lp.decomposition.subproblems import Subproblems
 from energygraph.solvers.lp.decomposition.workers import FROM_A_BASIS, solve_subproblems
+from energygraph.solvers.lp.lazy_rows import has_lazy_rows, solved_lazily
 from energygraph.solvers.lp.vertex import Vertex
 from energygraph.solvers.settings import Settings
 
@@ -25,9 +26,12 @@ _MOST_COVERED = 1.25
 
 def solve_by_decomposition(problem: Problem, length: int, settings: Settings) -> Solution:
     vertex, short = Vertex.blank(problem), time_partitions.evenly(problem.steps, length)
-    solve_subproblems(Subproblems(problem, vertex, short), settings, from_scratch=True)
+    # With lazy rows a part takes time in proportion to its length, so the short ones would gain nothing.
+    is_lazy = has_lazy_rows(problem, problem.steps / (length * _JOINED[0]))
+    first = time_partitions.joined(short, _JOINED[0]) if is_lazy else short
+    solve_subproblems(Subproblems(problem, vertex, first), settings, from_scratch=solved_lazily if is_lazy else solved)
     faults = _faulty_steps(problem, vertex)
-    for size in _JOINED:
+    for size in _JOINED[is_lazy:]:
         if len(faults):
             solve_subproblems(
                 Subproblems(problem, vertex, time_partitions.holding(faults, time_partitions.joined(short, size))),

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import energygraph as eg
-from energygraph.solvers.lp import method_choice, row_generation
+from energygraph.solvers.lp import distribution_factors, method_choice
 
 
 @pytest.fixture
@@ -15,10 +15,10 @@ def answers(monkeypatch):
     given = []
 
     def recorded(*arguments):
-        given.append(row_generation.solve_by_row_generation(*arguments))
+        given.append(distribution_factors.solve_by_row_generation(*arguments))
         return given[-1]
 
-    monkeypatch.setattr(row_generation, "_LARGE_GRID", 20)
+    monkeypatch.setattr(distribution_factors, "_LARGE_GRID", 20)
     monkeypatch.setattr(method_choice, "solve_by_row_generation", recorded)
     return given
 
