@@ -38,7 +38,7 @@ class Attempt:
     ) -> None:
         self._stated, self._scaling, self._linear = stated, scaling, linear
         self._settings, self.problem = settings.in_money_unit(scaling.money), uncrossed(scaling.scaled(problem))
-        self._own = self._settings.for_highs().unhurried()
+        self._own = self._settings.for_highs().without_time_limit()
         self._tracks = None if settings.careful else Tracks(stated.row_tracks, stated.column_tracks)
         self._has_integers = bool(self.problem.integer.any())
         self._quadratic = None if stated.is_beyond_arrays or settings.plain else QuadraticCosts.of(self.problem)
@@ -113,7 +113,7 @@ class Attempt:
             try:
                 # This LP's values are the ones that its duals belong to, and owe nothing to an almost whole integer.
                 solve = self._quadratic.solve if self._quadratic else LinearSolver().solve
-                exact = solve(fixed, self._own if is_foreign else self._settings.unhurried())
+                exact = solve(fixed, self._own if is_foreign else self._settings.without_time_limit())
                 solution.values, solution.duals = exact.values, exact.duals
                 self._inspect(fixed)
             except EnergyGraphError as error:

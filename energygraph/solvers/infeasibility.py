@@ -115,7 +115,7 @@ class Conflict:
         if is_fixed := elastic.integer.any() and self._is_rounding(problem, solution.values):
             ordinary = self._scaling.by_row(2.0**self._scaling.ordinary)
             plan = BigMSearch(lambda part: solve_integer(part, settings), ordinary, settings).solve(elastic)
-            solution = LinearSolver().solve(elastic.fixed_at(plan.values), settings.unhurried())
+            solution = LinearSolver().solve(elastic.fixed_at(plan.values), settings.without_time_limit())
         if self._is_rounding(problem, solution.values):
             sums = problem.matrix @ solution.values[: len(problem.cost)].clip(problem.lower, problem.upper)
             self.rounding = (sums.clip(problem.row_lower, problem.row_upper) - sums) * self._scaling.row_units

@@ -34,7 +34,7 @@ class Settings:
     log: bool = False
     #: Whether this is the second attempt, after an answer failed its check.
     careful: bool = field(default=False, repr=False)
-    #: What the problem is for. Only that of a plan has an interior to speak of.
+    #: What the problem is for, which tells what start and method suit it.
     purpose: Literal["plan", "prices", "diagnosis"] = field(default="plan", repr=False)
     #: When the time limit runs out, on the monotonic clock.
     deadline: float = field(default=math.inf, repr=False)
@@ -85,7 +85,7 @@ class Settings:
         amounts = {name for name, value in self.options.items() if isinstance(value, Real) and _is_money(name)}
         return replace(self, options={**self.options, **{name: self.options[name] / unit for name in amounts}})
 
-    def unhurried(self) -> "Settings":
+    def without_time_limit(self) -> "Settings":
         return replace(self, deadline=math.inf)
 
     @property

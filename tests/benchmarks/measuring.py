@@ -9,8 +9,12 @@ import subprocess
 import sys
 import time
 import warnings
+from contextlib import suppress
 
 import highspy
+import psutil
+
+_samples = [0.0]
 
 
 def in_fresh_process(module, *arguments):
@@ -32,9 +36,9 @@ def hush():
 
 
 def peak_megabytes():
-    """With the peak of the largest child process added, which is an upper bound."""
-    peaks = (resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return sum(peaks) / (2**20 if sys.platform == "darwin" else 2**10)
+    """While ``give_up_after`` runs, child processes count too."""
+    own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return max(own, *_samples)
 
 
 def cpu_seconds():
@@ -44,9 +48,11 @@ def cpu_seconds():
 
 def give_up_after(patience):
     """Reports and ends the process after so many CPU seconds, where a solver's own limit is by the wall's clock."""
-    start = cpu_seconds()
+    start, own = cpu_seconds(), psutil.Process()
     while (seconds := cpu_seconds() - start) < patience:
-        time.sleep(0.5)
+        with suppress(psutil.Error):
+            _samples.append(sum(each.memory_info().rss for each in (own, *own.children())) / 2**20)
+        time.sleep(0.2)
     report(seconds=seconds, megabytes=peak_megabytes(), costs=math.nan)
     sys.stdout.flush()
     os._exit(0)

@@ -178,8 +178,8 @@ def pypsa():
 def run_one(framework, scenarios, patience, days, shared_folder=None):
     solve, table = {"energygraph": energygraph, "pypsa": pypsa}[framework](), series(int(days), shared_folder)
     hush()
-    if framework == "pypsa":
-        threading.Thread(target=give_up_after, args=[float(patience)], daemon=True).start()
+    patience = float(patience) if framework == "pypsa" else math.inf
+    threading.Thread(target=give_up_after, args=[patience], daemon=True).start()
     costs, seconds = timed(lambda: solve(table, int(scenarios)), cpu_seconds)
     report(seconds=seconds, megabytes=peak_megabytes(), costs=float(costs))
 

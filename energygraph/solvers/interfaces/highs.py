@@ -107,6 +107,14 @@ class Highs:
         basic[np.where(numbers < 0, columns - 1 - numbers, numbers)] = True
         return basic[:columns], basic[columns:]
 
+    def infeasibilities_after(self, pivots: int) -> int:
+        """Makes so many more pivots at most, and counts the rows and bounds that are then broken."""
+        assert self.problem is not None
+        self._set("simplex_iteration_limit", pivots)
+        self._run(self.problem)
+        self._set("simplex_iteration_limit", highspy.kHighsIInf)
+        return int(self.engine.getInfo().num_primal_infeasibilities)
+
     def solve(self, problem: Problem) -> Solution:
         self.load(problem)
         return self.run()

@@ -10,21 +10,27 @@ import piqp
 
 #: Ends the log. The answer follows.
 END_OF_LOG = b"end of log\n"
-_TOLERANCE = 1e-9
+_TOLERANCE, _ITERATIONS = 1e-9, 300
+#: With PIQP's own 1e-10, the factorisation breaks down where a limit leaves no interior.
+_LEAST_REGULARISATION = 1e-8
 
 
 def run(arrays: tuple[Any, ...], log: bool = False) -> tuple[Any, Any, Any] | None:
     """The values, and the duals of the equations and of the other rows. None if PIQP is not near an optimum."""
-    solver = piqp.SparseSolver()
-    settings = solver.settings
-    settings.verbose = log
-    settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = _TOLERANCE
-    solver.setup(*arrays)
-    status, result = solver.solve(), solver.result
-    is_near = max(result.info.primal_res_rel, result.info.dual_res_rel, result.info.duality_gap_rel) < 1e3 * _TOLERANCE
-    if status != piqp.PIQP_SOLVED and not is_near:
-        return None
-    return np.array(result.x), -result.y, result.z_l - result.z_u
+    for refines in (False, True):  # refining each step's equations takes twice as long, and survives a breakdown
+        solver = piqp.SparseSolver()
+        settings = solver.settings
+        settings.verbose, settings.iterative_refinement_always_enabled = log, refines
+        settings.reg_lower_limit, settings.max_iter = _LEAST_REGULARISATION, _ITERATIONS
+        settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = _TOLERANCE
+        solver.setup(*arrays)
+        status, result = solver.solve(), solver.result
+        error = np.max([result.info.primal_res_rel, result.info.dual_res_rel, result.info.duality_gap_rel])
+        if status == piqp.PIQP_SOLVED or error < 1e3 * _TOLERANCE:
+            return np.array(result.x), -result.y, result.z_l - result.z_u
+        if status == piqp.PIQP_MAX_ITER_REACHED and np.isfinite(error):
+            break
+    return None
 
 
 if __name__ == "__main__":

@@ -91,7 +91,7 @@ def solve_through_pyomo(problem: Problem, edits: Edits | None, scaling: Scaling,
         if bound == -math.inf and is_linear and not is_lp:
             with suppress(EnergyGraphError):
                 bound = problem.objective(
-                    LinearSolver().solve(problem.relaxed(), settings.for_highs().unhurried()).values
+                    LinearSolver().solve(problem.relaxed(), settings.for_highs().without_time_limit()).values
                 )
         solution.bound = bound * scaled.objective_unit
         if edits.not_linear and cost - bound > TOLERANCE:
@@ -122,7 +122,7 @@ def _with_all_digits(problem: Problem, solution: Solution, settings: Settings) -
     )
     with suppress(EnergyGraphError):
         vertex = replace(problem, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
-        return Highs(replace(settings.for_highs().unhurried(), log=False)).solve(vertex).values
+        return Highs(replace(settings.for_highs().without_time_limit(), log=False)).solve(vertex).values
     return solution.values
 
 

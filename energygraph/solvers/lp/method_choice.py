@@ -51,7 +51,7 @@ class LinearSolver:
             with suppress(UnboundedError, SolverError):
                 return solve_by_decomposition(problem, length, settings)
         elif speedup(problem) > 1:
-            if settings.purpose == "plan":
+            if settings.purpose != "diagnosis":
                 with suppress(SolverError):
                     return solve_by_interior_point(problem, settings)
             return Highs(settings).solve(problem)  # with its presolve, which shortens the long pivots

@@ -68,7 +68,7 @@ class BranchAndBound:
         heapq.heappop(self._open)
         if values is None:
             return
-        at = int(np.argmax(self._doubt(values)))
+        at = int(np.argmax(self._rounding_costs(values)))
         raised, lowered = lower.copy(), upper.copy()
         raised[at], lowered[at] = np.ceil(values[at]), np.floor(values[at])
         heapq.heappush(self._open, (cost, -2 * self._nodes - 1, raised, upper))
@@ -83,7 +83,7 @@ class BranchAndBound:
         best = self.best.values[self._integers].round()
         return bool(((lower <= best) & (best <= upper)).all())
 
-    def _doubt(self, values: Floats) -> Floats:
+    def _rounding_costs(self, values: Floats) -> Floats:
         """What rounding each integer up would cost, and above 0 for every one that is not whole."""
         costs = abs(self._problem.cost[self._integers])
         return (
@@ -106,7 +106,7 @@ class BranchAndBound:
             raise SolverError("HiGHS stopped at a limit")
         self.root = self.root or solution
         cost, values = node.objective(solution.values), solution.values[self._integers].clip(lower, upper)
-        if cost < self._cost and self._doubt(values).any():
+        if cost < self._cost and self._rounding_costs(values).any():
             return cost, values
         if cost < self._cost:
             self.best, self._cost = replace(solution, values=solution.values.copy()), cost

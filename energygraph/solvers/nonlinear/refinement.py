@@ -78,7 +78,7 @@ class Refinement:
 
     def _keep_plan(self, relaxed: Floats) -> Floats | None:
         values = np.clip(relaxed[: len(self.problem.cost)], self.problem.lower, self.problem.upper)
-        plan = repaired(self.problem, self.curves, values, self.settings.unhurried())
+        plan = repaired(self.problem, self.curves, values, self.settings.without_time_limit())
         if plan is not None and (cost := self.problem.objective(plan)) < self.cost:
             self.plan, self.cost = plan, cost
         return plan

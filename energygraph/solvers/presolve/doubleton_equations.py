@@ -14,7 +14,7 @@ _WIDEST_RATIO = 1e3
 class DoubletonEquations:
     """Of ``a * follower + b * leader = 0``, the row and the follower go. The leader takes on its bounds and entries."""
 
-    def __init__(self, problem: Problem, outgrown: None) -> None:
+    def __init__(self, problem: Problem, previous: None) -> None:
         matrix = problem.matrix
         rows = np.flatnonzero((np.diff(matrix.indptr) == 2) & (problem.row_lower == 0) & (problem.row_upper == 0))
         first, counts = matrix.indptr[rows], column_counts(matrix)

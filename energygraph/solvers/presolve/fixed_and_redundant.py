@@ -11,12 +11,12 @@ from energygraph.solvers.presolve.reduction import Activity, cut, spread, submat
 class FixedAndRedundant:
     """Both go. The dual of such a row is zero."""
 
-    def __init__(self, problem: Problem, outgrown: "FixedAndRedundant | None") -> None:
+    def __init__(self, problem: Problem, previous: "FixedAndRedundant | None") -> None:
         self._limits = np.flatnonzero(problem.row_lower != problem.row_upper)
         self._activity = Activity(problem.matrix[self._limits])
         self.kept_rows, self.kept_columns = self._may_bind(problem), problem.lower != problem.upper
-        if outgrown is not None:  # a plan that soon fits every window is worth more than a smaller problem
-            self.kept_rows |= outgrown.kept_rows
+        if previous is not None:  # a plan that soon fits every window is worth more than a smaller problem
+            self.kept_rows |= previous.kept_rows
             self.kept_columns[:] = True
         self.gain = int((~self.kept_rows).sum() + (~self.kept_columns).sum())
         self._matrix: sparse.csr_array | None = None

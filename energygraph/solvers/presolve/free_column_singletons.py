@@ -11,7 +11,7 @@ from energygraph.solvers.presolve.reduction import Activity, column_counts, cut,
 class FreeColumnSingletons:
     """The row and the column go. The other columns of the row pay its dual."""
 
-    def __init__(self, problem: Problem, outgrown: "FreeColumnSingletons | None") -> None:
+    def __init__(self, problem: Problem, previous: "FreeColumnSingletons | None") -> None:
         matrix = problem.matrix
         is_open = (column_counts(matrix) == 1) & (np.isinf(problem.lower) | np.isinf(problem.upper))
         entries = np.flatnonzero(is_open[matrix.indices])
@@ -25,8 +25,8 @@ class FreeColumnSingletons:
         self._others.data[is_open[self._others.indices]] = 0
         self._activity = Activity(self._others)
         self._needed = self._is_free(problem)
-        if outgrown is not None:
-            self._needed &= np.isin(self.rows, outgrown.rows[outgrown._needed])
+        if previous is not None:
+            self._needed &= np.isin(self.rows, previous.rows[previous._needed])
         self.gain = 2 * int(self._needed.sum())
         self.kept_rows = without(self.rows[self._needed], matrix.shape[0])
         self.kept_columns = without(self.columns[self._needed], matrix.shape[1])

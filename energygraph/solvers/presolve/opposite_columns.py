@@ -12,7 +12,7 @@ from energygraph.solvers.presolve.reduction import column_counts, spread, submat
 class OppositeColumns:
     """The ``second`` of a pair is ``ratios`` times the ``first``. It rests at its bound; the first loses its own."""
 
-    def __init__(self, problem: Problem, outgrown: None) -> None:
+    def __init__(self, problem: Problem, previous: None) -> None:
         sides = _open_sides(problem)
         candidates = np.flatnonzero((sides != 0) & (column_counts(problem.matrix) > 1))
         first, second, self.ratios = _multiples(sparse.csc_array(problem.matrix[:, candidates]))

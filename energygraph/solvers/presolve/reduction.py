@@ -16,8 +16,8 @@ class Reduction(Protocol):
     #: The number of rows and columns that it removes.
     gain: int
 
-    def __init__(self, problem: Problem, outgrown: Any) -> None:
-        """``outgrown`` is the plan for the same matrix that no longer fits, if there is one."""
+    def __init__(self, problem: Problem, previous: Any) -> None:
+        """``previous`` is the plan for the same matrix that no longer fits, if there is one."""
 
     def fits(self, problem: Problem) -> bool: ...
 

@@ -11,7 +11,7 @@ from energygraph.solvers.presolve.reduction import cut, divided, spread, without
 class SingletonRows:
     """The row goes. It gets the column's reduced cost as its dual if its bound is the one that holds."""
 
-    def __init__(self, problem: Problem, outgrown: None) -> None:
+    def __init__(self, problem: Problem, previous: None) -> None:
         matrix = problem.matrix
         rows = np.flatnonzero(np.diff(matrix.indptr) == 1)
         rows = rows[abs(matrix.data[matrix.indptr[rows]]) > 1e-3]  # dividing by less would inflate the tolerance
