@@ -13,6 +13,7 @@ from energygraph.errors import InfeasibleError, SolverError, UnboundedError
 from energygraph.solvers.attempt import Attempt
 from energygraph.solvers.infeasibility import Conflict
 from energygraph.solvers.interfaces.pyomo_solvers import refuse_unsupported
+from energygraph.solvers.lp.interior_point.applicability import is_slow_by_simplex
 from energygraph.solvers.lp.method_choice import LinearSolver
 from energygraph.solvers.progress import status_line
 from energygraph.solvers.scaling import Scaling
@@ -69,6 +70,9 @@ class Solver:
         if attempt.fault:
             scaling = scaling.fitted_to(attempt.problem, attempt.solution.values)
             attempt = Attempt(stated, problem, scaling, replace(settings, careful=True).started(), LinearSolver())
+        if attempt.fault and not (settings.plain or self.needs_pyomo) and is_slow_by_simplex(problem):
+            last = replace(settings, careful=True, plain=True).started()  # both may be from the interior-point method
+            attempt = Attempt(stated, problem, scaling, last, LinearSolver())
         if attempt.fault:
             options = f" with the options {dict(settings.options)}" if settings.options else ""
             raise SolverError(f"the answer of {settings.solver}{options} failed its check twice: {attempt.fault}")

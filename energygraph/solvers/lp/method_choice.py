@@ -10,7 +10,7 @@ from energygraph.solvers.lp.decomposition.applicability import subproblem_length
 from energygraph.solvers.lp.decomposition.coordination import solve_by_decomposition
 from energygraph.solvers.lp.decomposition.workers import FROM_A_BASIS
 from energygraph.solvers.lp.distribution_factors import solve_by_row_generation
-from energygraph.solvers.lp.interior_point.applicability import speedup
+from energygraph.solvers.lp.interior_point.applicability import is_slow_by_simplex, speedup
 from energygraph.solvers.lp.interior_point.method import solve_by_interior_point
 from energygraph.solvers.lp.lazy_rows import has_lazy_rows, solved_lazily
 from energygraph.solvers.presolve.presolver import Presolver
@@ -31,7 +31,7 @@ class LinearSolver:
         self._is_first = True
 
     def solve(self, problem: Problem, settings: Settings) -> Solution:
-        if settings.plain or settings.careful:
+        if settings.plain or (settings.careful and not is_slow_by_simplex(problem)):
             return Highs(settings).solve(problem)
         if problem.matrix.nnz < _TINY:
             return self._whole(problem, settings)

@@ -83,6 +83,21 @@ def test_highs_takes_over(interior, monkeypatch):
     assert not interior
 
 
+@pytest.mark.parametrize("wrong", [1, 2])
+def test_a_wrong_answer_is_solved_again_and_at_last_by_highs_alone(wrong, interior, monkeypatch):
+    recorded = method_choice.solve_by_interior_point
+
+    def spoilt(problem, settings):
+        solution = recorded(problem, settings)
+        solution.values *= 1.01 if len(interior) <= wrong else 1
+        return solution
+
+    monkeypatch.setattr(applicability, "_PIVOT", 1)
+    monkeypatch.setattr(method_choice, "solve_by_interior_point", spoilt)
+    assert solve(sizing(50)).objective == approx(solve(sizing(50), plain=True).objective, rel=1e-9)
+    assert len(interior) == 2
+
+
 def test_failures_get_their_usual_reports(interior):
     short = market(40, plant("gas", eg.Investment(ep_costs=1, maximum=3)), store(5), demand=[1] * 39 + [12])
     with pytest.raises(eg.InfeasibleError, match="bus 'el' is 4 short"):

@@ -44,15 +44,23 @@ def is_quick(problem: Problem) -> bool:
     return _seconds(problem) <= _QUICK and problem.matrix.nnz <= _NARROW * max(problem.steps, 10)
 
 
+def is_slow_by_simplex(problem: Problem) -> bool:
+    """Whether dense columns would make it take seconds. It needs no presolve to tell."""
+    return len(problem.row_lower) * _dense_entries(problem) * _PIVOT > _QUICK
+
+
 def speedup(problem: Problem) -> float:
     """Roughly how many times as fast as the simplex method, on a problem that cannot be taken apart in time."""
-    pivots, counts = len(problem.row_lower), column_counts(problem.matrix)
-    reach = int(counts[dense_columns(problem) & (problem.lower < problem.upper)].sum())
+    pivots, reach = len(problem.row_lower), _dense_entries(problem)
     if pivots * (reach + problem.steps) * _PIVOT <= _START + problem.matrix.nnz * _ENTRY:
         return 0.0
     if np.diff(problem.matrix.indptr).max() > DENSE or has_long_memory(problem, problem.steps // 2):
         reach += problem.steps
     return pivots * reach * _PIVOT / _seconds(problem)
+
+
+def _dense_entries(problem: Problem) -> int:
+    return int(column_counts(problem.matrix)[dense_columns(problem) & (problem.lower < problem.upper)].sum())
 
 
 def _seconds(problem: Problem) -> float:

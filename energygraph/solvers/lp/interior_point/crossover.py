@@ -30,6 +30,8 @@ _SMALL_COST = 1e-6
 #: The first reach of a box, relative to the value, for a dense and for a curved column; and its growth.
 _BOX, _CURVED_BOX, _WIDER = 1e-5, 1e-10, 30
 _ROUNDS = 16
+#: What a basis with dense columns leaves in place of 0, as a share of the largest value.
+_NOISE, _HIGHS_TOLERANCE = 1e-10, 1e-7
 _PRIMAL_SIMPLEX = 4
 #: The start is all but optimal, so perturbing it would only make work.
 _FROM_NEARBY = {
@@ -58,13 +60,18 @@ class Crossover:
             # A cost on what is kept for later makes the pivots short, but with it, it may pay to waste a content.
             if self._fills_and_empties(carried := carried_columns(self._problem)):
                 self._find_plan(~carried)
-        return self._vertex.values
+        return self._without_noise()
 
     def solve(self) -> Solution:
         self.plan()
         with _guarded():
             self._correct_duals()
-        return Solution(self._vertex.values, self._vertex.duals, pricing="lp")
+        return Solution(self._without_noise(), self._vertex.duals, pricing="lp")
+
+    def _without_noise(self) -> Floats:
+        values = self._vertex.values
+        noise = min(_NOISE * abs(values).max(initial=0), _HIGHS_TOLERANCE)
+        return np.where((abs(values) < noise) & (self._problem.lower == 0), 0.0, values)
 
     def _find_basis(self) -> None:
         lp, dense = self._with_small_cost(np.ones_like(self._dense)), self._dense[self._face.columns]
