@@ -180,9 +180,9 @@ def _levels(graph: TrackGraph, problem: Problem, units: Floats) -> Floats:
     )
     forced = graph.largest(_forced(problem.row_lower, problem.row_upper), _forced(problem.lower, problem.upper))
     sizes = np.append(bounds - units, entries + bounds[integers] - units[rows])
-    is_idle = np.ones(graph.size, dtype=bool)  # a row without entries holds only what rounding left of a constant
-    is_idle[graph.rows :] = is_idle[rows] = is_idle[graph.entries[0]] = False
-    sizes[: graph.size][is_idle | graph.is_integer] = np.nan
+    is_idle = np.ones(graph.size, dtype=bool)  # the bound of a row with only integers may be what rounding left of 0
+    is_idle[graph.rows :] = is_idle[graph.entries[0]] = False
+    sizes[: graph.size][is_idle | graph.is_integer] = forced[is_idle] = np.nan
     quartile = graph.quantiles(np.append(every, rows), sizes, 0.25)
     return np.fmin(graph.quantiles(every, forced - units, 0.5), quartile).clip(quartile - _MOST_LOOSE)
 

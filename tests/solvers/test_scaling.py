@@ -119,3 +119,12 @@ def test_an_option_in_money_keeps_its_meaning():
     unit = plant("unit", 100, 2e-5, minimum=0.5, commitment=eg.Commitment(startup_costs=5e-4))
     system = market(1, unit, plant("backup", cost=7e-5), demand=80)
     assert solve(system, options={"objective_bound": 2.2e-3}).objective == approx(2.1e-3)
+
+
+@pytest.mark.parametrize("rest", [-3e-15, 3e-15])
+def test_what_rounding_leaves_in_a_row_of_integers_is_no_unit(rest):
+    model = eg.Model(market(1, plant("coal", 10, 20), demand=4))
+    model.extra = pyo.Var(domain=pyo.Binary)
+    model.needed = pyo.Constraint(expr=30 * model.extra >= rest)
+    model.objective.expr += model.extra
+    assert model.solve().objective == approx(80)
