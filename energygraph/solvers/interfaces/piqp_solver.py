@@ -31,7 +31,13 @@ class InteriorPoint(NamedTuple):
 
 
 def solve_with_piqp(
-    problem: Problem, curvature: Floats, settings: Settings, sizes: tuple[float, float] | None, *, is_quick: bool
+    problem: Problem,
+    curvature: Floats,
+    settings: Settings,
+    sizes: tuple[float, float] | None,
+    *,
+    is_quick: bool,
+    is_wide: bool,
 ) -> InteriorPoint:
     """``curvature`` is the diagonal of the Hessian of the costs, and ``sizes`` an ordinary value and cost."""
     size, cost = sizes or _ordinary_sizes(problem, curvature)
@@ -46,9 +52,9 @@ def solve_with_piqp(
         *(problem.lower / size, problem.upper / size),
     )
     if is_quick and not settings.log and settings.deadline == math.inf:
-        answer = piqp_worker.run(arrays)
+        answer = piqp_worker.run(arrays, is_wide)
     else:
-        answer = _run_apart(arrays, settings)
+        answer = _run_apart((arrays, is_wide), settings)
     if answer is None or not all(np.isfinite(part).all() for part in answer):
         raise SolverError("the interior-point method found no optimum")
     duals = np.zeros(len(equal))

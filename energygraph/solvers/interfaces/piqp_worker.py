@@ -11,17 +11,18 @@ import piqp
 #: Ends the log. The answer follows.
 END_OF_LOG = b"end of log\n"
 _TOLERANCE, _ITERATIONS = 1e-9, 300
-#: With PIQP's own 1e-10, the factorisation breaks down where a limit leaves no interior.
-_LEAST_REGULARISATION = 1e-8
+#: Where a limit leaves no interior, the factorisation breaks down unless it is regularised more or its solves are
+#: refined. Refining is more precise, and costs little where the factors are wide.
+_REGULARISATION = {False: 1e-8, True: 1e-10}
 
 
-def run(arrays: tuple[Any, ...], log: bool = False) -> tuple[Any, Any, Any] | None:
+def run(arrays: tuple[Any, ...], is_wide: bool, log: bool = False) -> tuple[Any, Any, Any] | None:
     """The values, and the duals of the equations and of the other rows. None if PIQP is not near an optimum."""
-    for refines in (False, True):  # refining each step's equations takes twice as long, and survives a breakdown
+    for refines in (is_wide, not is_wide):
         solver = piqp.SparseSolver()
         settings = solver.settings
         settings.verbose, settings.iterative_refinement_always_enabled = log, refines
-        settings.reg_lower_limit, settings.max_iter = _LEAST_REGULARISATION, _ITERATIONS
+        settings.reg_lower_limit, settings.max_iter = _REGULARISATION[refines], _ITERATIONS
         settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = _TOLERANCE
         solver.setup(*arrays)
         status, result = solver.solve(), solver.result
@@ -36,6 +37,6 @@ def run(arrays: tuple[Any, ...], log: bool = False) -> tuple[Any, Any, Any] | No
 if __name__ == "__main__":
     if hasattr(signal, "SIGPIPE"):  # so that the next line of the log ends this process if its parent was killed
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    answer = run(pickle.load(sys.stdin.buffer), log=True)
+    answer = run(*pickle.load(sys.stdin.buffer), log=True)
     sys.stdout.buffer.write(b"\n" + END_OF_LOG)
     pickle.dump(answer, sys.stdout.buffer)

@@ -78,7 +78,7 @@ def test_a_content_that_nobody_needs_is_not_burnt(interior):
 
 
 def test_highs_takes_over(interior, monkeypatch):
-    monkeypatch.setattr(piqp_worker, "run", lambda arrays: None)
+    monkeypatch.setattr(piqp_worker, "run", lambda *_: None)
     assert solve(sizing(50)).objective == approx(solve(sizing(50), plain=True).objective)
     assert not interior
 

@@ -44,6 +44,11 @@ def is_quick(problem: Problem) -> bool:
     return _seconds(problem) <= _QUICK and problem.matrix.nnz <= _NARROW * max(problem.steps, 10)
 
 
+def is_wide(problem: Problem) -> bool:
+    """Whether the dense part of the factors takes most of the time."""
+    return _seconds(problem) > 2 * (_START + problem.matrix.nnz * _ENTRY)
+
+
 def is_slow_by_simplex(problem: Problem) -> bool:
     """Whether dense columns would make it take seconds. It needs no presolve to tell."""
     return len(problem.row_lower) * _dense_entries(problem) * _PIVOT > _QUICK

@@ -4,7 +4,7 @@ HiGHS solves the LP of the optimal face three times:
 
 1. With its dense columns fixed, its dense rows left out, and the right-hand sides moved by the point's errors. That is
    sparse and feasible, and gives a basis. A small cost on every amount picks a plan without idle cycling.
-2. As it is, with the dense columns in a narrow box, which widens until it does not bind.
+2. As it is, with the dense columns in a narrow box, which widens if it binds.
 3. Without the small cost, which corrects the duals. What proves to be wrongly held is released, and this is repeated.
 """
 
@@ -29,7 +29,7 @@ from energygraph.solvers.settings import Settings
 _SMALL_COST = 1e-6
 #: The first reach of a box, relative to the value, for a dense and for a curved column; and its growth.
 _BOX, _CURVED_BOX, _WIDER = 1e-5, 1e-10, 30
-_ROUNDS = 16
+_ROUNDS, _WIDENINGS = 16, 2
 #: What a basis with dense columns leaves in place of 0, as a share of the largest value.
 _NOISE, _HIGHS_TOLERANCE = 1e-10, 1e-7
 _PRIMAL_SIMPLEX = 4
@@ -88,7 +88,7 @@ class Crossover:
             self._run(lp)
 
     def _find_plan(self, costly: Mask) -> None:
-        failures = 0
+        failures = widenings = 0
         for _ in range(_ROUNDS):
             try:
                 self._run(self._with_small_cost(costly))
@@ -97,9 +97,10 @@ class Crossover:
                 self._reach *= _WIDER
                 self._face.release_weak(_WIDER**failures if failures < 4 else np.inf)
                 continue
-            if not (boxed := self._at_box()).any():
+            # Beyond that the small cost only chooses among tied capacities, which takes long pivots.
+            if not self._at_box().any() or (widenings := widenings + 1) > _WIDENINGS:
                 return
-            self._reach[boxed] *= _WIDER
+            self._reach[self._dense & ~self._curved] *= _WIDER
         raise InfeasibleError
 
     def _fills_and_empties(self, carried: Mask) -> bool:

@@ -9,7 +9,7 @@ from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.errors import SolverError
 from energygraph.solvers.interfaces.piqp_solver import InteriorPoint, solve_with_piqp
-from energygraph.solvers.lp.interior_point.applicability import is_quick
+from energygraph.solvers.lp.interior_point.applicability import is_quick, is_wide
 from energygraph.solvers.lp.interior_point.crossover import Crossover
 from energygraph.solvers.lp.interior_point.optimal_face import OptimalFace
 from energygraph.solvers.lp.interior_point.splitting import with_split_columns, with_split_rows
@@ -49,7 +49,7 @@ def _interior_point(
     split = with_split_columns(with_split_rows(held))
     padded = np.pad(curvature[free], (0, len(split.cost) - free.sum()))
     with stage("interior point"):
-        point = solve_with_piqp(split, padded, settings, sizes, is_quick=is_quick(problem))
+        point = solve_with_piqp(split, padded, settings, sizes, is_quick=is_quick(problem), is_wide=is_wide(problem))
     values[free] = point.values[: free.sum()]
     return point._replace(values=values, duals=point.duals[: len(rows)])
 
