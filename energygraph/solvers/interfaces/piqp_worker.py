@@ -37,6 +37,7 @@ def run(arrays: tuple[Any, ...], is_wide: bool, log: bool = False) -> tuple[Any,
 if __name__ == "__main__":
     if hasattr(signal, "SIGPIPE"):  # so that the next line of the log ends this process if its parent was killed
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    answer = run(*pickle.load(sys.stdin.buffer), log=True)
+    arrays, is_wide = pickle.load(sys.stdin.buffer)
+    answer = run(arrays, is_wide, log=True)
     sys.stdout.buffer.write(b"\n" + END_OF_LOG)
     pickle.dump(answer, sys.stdout.buffer)
