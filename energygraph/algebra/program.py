@@ -34,7 +34,7 @@ class Program:
         #: Two rows of columns: pairs of which a plan should use only one.
         self.opposites = np.zeros((2, 0), dtype=np.int32)
         #: Binaries that only allow something, and that a plan should leave at 0 where it does not use them.
-        self.permits = np.zeros(0, dtype=np.int32)
+        self.indicators = np.zeros(0, dtype=np.int32)
         #: For the names of some rows and quantities, the result table that they belong to.
         self.published: dict[str, str] = {}
         #: The rows whose duals are prices.
@@ -113,9 +113,9 @@ class Program:
         pairs = [variable.terms[0].columns.ravel() for variable in (first, second)]
         self.opposites = np.hstack([self.opposites, pairs])
 
-    def add_permits(self, *binaries: Linear) -> None:
+    def add_indicators(self, *binaries: Linear) -> None:
         """Binaries that cost nothing and only allow something. Those that the solution does not need become 0."""
-        self.permits = np.concatenate([self.permits, *(binary.terms[0].columns.ravel() for binary in binaries)])
+        self.indicators = np.concatenate([self.indicators, *(binary.terms[0].columns.ravel() for binary in binaries)])
 
     def mark_as_limits(self, name: str) -> None:
         self.rows[name].are_limits = True

@@ -77,7 +77,7 @@ class Stack(Program):
             self.polynomials[placed.prefix + name] = keys, [_moved(one, first, where) for one in definitions]
         self.priced += [self.rows[placed.prefix + family.name] for family in program.priced]
         self.opposites = np.hstack([self.opposites, program.opposites + first])
-        self.permits = np.concatenate([self.permits, program.permits + first])
+        self.indicators = np.concatenate([self.indicators, program.indicators + first])
         return placed
 
     def section(self, name: str, placed: Placement | None = None) -> Section:

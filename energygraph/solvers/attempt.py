@@ -19,7 +19,7 @@ from energygraph.solvers.nonlinear.quadratic import QuadraticCosts
 from energygraph.solvers.nonlinear.refinement import Refinement
 from energygraph.solvers.nonlinear.unboundedness import refuse_unbounded_curves
 from energygraph.solvers.prices.dual_degeneracy import marginal_duals
-from energygraph.solvers.primal_degeneracy import cancel_opposites, return_permits, snap_to_bounds
+from energygraph.solvers.primal_degeneracy import cancel_opposites, reset_unused_indicators, snap_to_bounds
 from energygraph.solvers.scaling import Scaling
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.stated_problem import StatedProblem
@@ -64,7 +64,7 @@ class Attempt:
         curved = edits.curved_columns if edits else []
         opposites = program.opposites[:, ~np.isin(program.opposites, curved).any(axis=0)]
         cancel_opposites(self.problem, values, opposites, self._scaling)
-        return_permits(self.problem, values, program.permits[~np.isin(program.permits, curved)])
+        reset_unused_indicators(self.problem, values, program.indicators[~np.isin(program.indicators, curved)])
 
     def _optimum(self) -> Solution:
         problem = with_whole_bounds(self.problem) if self._has_integers else self.problem

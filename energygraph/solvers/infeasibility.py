@@ -9,7 +9,7 @@ from energygraph.algebra.linear import Floats, Integers, Mask
 from energygraph.algebra.problem import TIMELESS, Problem
 from energygraph.errors import EnergyGraphError, InfeasibleError
 from energygraph.solvers.lp.method_choice import LinearSolver
-from energygraph.solvers.messages import first_few
+from energygraph.solvers.messages import SHOWN, first_few
 from energygraph.solvers.milp.big_m import BigMSearch
 from energygraph.solvers.milp.search import solve_integer
 from energygraph.solvers.nonlinear.ranges import within_reach
@@ -96,6 +96,8 @@ class Conflict:
         broken = broken[np.argsort(step[broken], kind="stable")]
         amounts = gaps * self._scaling.row_units
         findings = first_few((self._stated.complaint(row, amounts[row]) for row in broken.tolist()), len(broken))
+        if len(broken) > SHOWN and (worst := broken[np.argmax(abs(amounts[broken]))]) not in broken[:SHOWN]:
+            findings.append(f"the largest: {self._stated.complaint(worst, amounts[worst])}")
         involved = holding & (abs(gaps) <= _NEGLIGIBLE) & ~speaking
         return findings + self._also_involved(np.flatnonzero(involved)) if findings else []
 

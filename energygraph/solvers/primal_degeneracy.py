@@ -1,4 +1,4 @@
-"""Takes out of a plan what is in it by chance: the common part of buying and selling, or a permit that is not used."""
+"""Takes out of a plan what is in it by chance: the common part of buying and selling, or an unused indicator."""
 
 import numpy as np
 from scipy import sparse
@@ -7,13 +7,14 @@ from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import Problem
 from energygraph.solvers.scaling import Scaling
 
-_NEGLIGIBLE, _DUST = 1e-9, 1e-11
+_NEGLIGIBLE, _ROUNDING_ERROR = 1e-9, 1e-11
 
 
 def snap_to_bounds(problem: Problem, values: Floats) -> None:
     """A value of -1e-12 or 0.9999999 must reach neither the user nor the next window."""
     np.clip(values, problem.lower, problem.upper, out=values)
-    values[(values < _DUST) & (problem.lower == 0) & (values < problem.upper)] = 0  # a tiny upper bound is real
+    # A tiny upper bound is real.
+    values[(values < _ROUNDING_ERROR) & (problem.lower == 0) & (values < problem.upper)] = 0
     values += 0.0  # turns -0.0 into 0.0
 
 
@@ -31,12 +32,12 @@ def cancel_opposites(problem: Problem, values: Floats, pairs: Integers, scaling:
         values[pairs] -= steps * _harmless(problem, values, effect, overlap[free])
 
 
-def return_permits(problem: Problem, values: Floats, permits: Integers) -> None:
+def reset_unused_indicators(problem: Problem, values: Floats, indicators: Integers) -> None:
     """Sets these binaries to 0 wherever no row and no cost needs them to be 1."""
-    permits = permits[(values[permits] > problem.lower[permits]) & (problem.cost[permits] >= 0)]
-    if len(permits):
-        amounts = values[permits] - problem.lower[permits]
-        values[permits] -= _harmless(problem, values, problem.matrix[:, permits], amounts)
+    indicators = indicators[(values[indicators] > problem.lower[indicators]) & (problem.cost[indicators] >= 0)]
+    if len(indicators):
+        amounts = values[indicators] - problem.lower[indicators]
+        values[indicators] -= _harmless(problem, values, problem.matrix[:, indicators], amounts)
 
 
 def _harmless(problem: Problem, values: Floats, effect: sparse.csr_array, amounts: Floats) -> Floats:

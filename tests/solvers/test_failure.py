@@ -17,6 +17,11 @@ def test_a_shortage_names_bus_time_and_amount(solver):
         solve(market(3, plant("a", 150), demand=[100, 100, 180]), solver=solver)
 
 
+def test_of_many_shortages_the_largest_is_named_too():
+    with pytest.raises(eg.InfeasibleError, match="3 more\n- the largest: bus 'el' is 40 short at 2030-01-01 06:00"):
+        solve(market(8, plant("a", 10), demand=[11, 12, 11, 12, 11, 12, 50, 11]))
+
+
 def test_a_surplus():
     with pytest.raises(eg.InfeasibleError, match="bus 'el' has 5 too much at 2030-01-01 01:00"):
         solve(market(2, plant("a", 20, minimum=0.5), demand=[12, 5]))

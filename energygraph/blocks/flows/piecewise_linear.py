@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from energygraph.algebra.linear import Linear, Operand
-from energygraph.algebra.quantity import Quantity
 from energygraph.blocks.block import Block
 from energygraph.blocks.flows.operating_state import running_capacity
+from energygraph.blocks.flows.segment_order import add_order
 from energygraph.blocks.members import Members
 from energygraph.graph.curves import Points, segments_of
 from energygraph.graph.investment import largest
@@ -54,34 +54,10 @@ def add_curve(block: Block, name: str, curves: PiecewiseCurves, *, out_of_reach:
         moves = room.has_variables()[:, None]
         fill = block.variable(f"{name}_fill", segments, upper=np.where(moves, np.inf, room.constant))
         block.rows(f"{name}_width", segments, fill <= room, where=moves)
-        add_order(block, name, curves, fill)
+        if gates := segments.where(lambda segment: segment.gated):
+            capacity = block["flows.capacity"].of(flows).take(segments.parents)
+            most = flows.each(lambda flow: largest(flow.nominal_capacity))[segments.parents]
+            add_order(block, name, segments, gates, fill, capacity=capacity, most=most)
         filled, value = (part.sum_into(segments.parents, len(flows)) for part in (fill, fill * segments.slope))
     block.rows(f"{name}_sum", flows, block.flow(flows) == online * curves.first_share + filled)
     return online * curves.first_value + value
-
-
-def add_order(block: Block, name: str, curves: PiecewiseCurves, fill: Quantity) -> None:
-    r"""Where segments would not fill in order by themselves, the binary ``curve_beyond`` says that a point is passed.
-
-    ``curve_full`` holds for the segments that lead up to it and ``curve_empty`` for those that follow, with the width
-    :math:`W` and the largest capacity :math:`\bar C`:
-
-    .. math:: s_{l,t} \ge W_l \, (C - \bar C (1 - z_t)), \qquad s_{l,t} \le W_l \, \bar C z_t
-    """
-    segments = curves.segments
-    gates = segments.where(lambda segment: segment.gated)
-    if not gates:
-        return
-    beyond = block.variable(f"{name}_beyond", gates, upper=1, integer=True)
-    capacity = block["flows.capacity"].of(curves.flows).take(segments.parents)
-    most = curves.flows.each(lambda flow: largest(flow.nominal_capacity))[segments.parents]
-    following = np.searchsorted(gates.parents, np.arange(len(segments)), side="right")
-
-    def gate(positions: Any) -> tuple[Linear, Any]:
-        """For each segment the binary at a position, and whether that is one of its own curve."""
-        at = np.clip(positions, 0, len(gates) - 1)
-        return beyond.take(at), ((at == positions) & (segments.parents[gates.parents[at]] == segments.parents))[:, None]
-
-    (ahead, has_ahead), (behind, has_behind) = gate(following), gate(following - 1)
-    block.rows(f"{name}_full", segments, fill >= (capacity - (1 - ahead) * most) * segments.width, where=has_ahead)
-    block.rows(f"{name}_empty", segments, fill <= behind * (most * segments.width), where=has_behind)

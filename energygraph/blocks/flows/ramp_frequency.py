@@ -50,7 +50,7 @@ def add_states(block: Block, unit: OperatingState) -> tuple[Quantity, Quantity]:
     down = block.variable("ramp_down", flows, upper=unit.has_previous, integer=True)
     block.expression("steady", flows, 1 - up - down)
     block.rows("frequency", flows, up.trailing(flows.ramp_frequency) + down.trailing(flows.ramp_frequency) <= 1)
-    block.program.add_permits(up, down)
+    block.program.add_indicators(up, down)
     return up, down
 
 

@@ -28,7 +28,7 @@ def add_running_limit(block: Block, rules: Members) -> None:
     if flows:
         most = flows.expand(lambda key, _: [(key, most_power(block.system, key))]).each(lambda power: power)
         block.rows("running_switch", flows, block.flow(flows) <= runs * most)
-        block.program.add_permits(runs)
+        block.program.add_indicators(runs)
     places = block.find("limits.runs", counted, otherwise=block.find("commitment.status", counted))
     block.rows("running_count", rules, places.sum_into(counted.parents, len(rules)) <= rules.count)
     block.program.mark_as_limits("limits.running_count")
@@ -51,7 +51,7 @@ def add_building_limit(block: Block, rules: Members) -> None:
         added = sum((block.find(name, plans) for name in names), Linear(len(plans)))
         most = plans.each(lambda plan: largest(plan) - existing_capacity(plan))
         block.rows("built_switch", plans, added <= builds * most, per_step=False)
-        block.program.add_permits(builds)
+        block.program.add_indicators(builds)
     binaries = [f"{name.partition('.')[0]}.built" for name in block.program.published_to("investments")]
     own = sum((block.find(name, counted) for name in binaries), Linear(len(counted)))
     places = block.find("limits.builds", counted, otherwise=own)

@@ -39,7 +39,7 @@ class Refinement:
         self.cost, self.bound, self.floor = math.inf, -math.inf, -math.inf
 
     def solve(self) -> Solution:
-        hindrance = None
+        obstacle = None
         for _ in range(_ROUNDS):
             try:
                 relaxed = self._relax()
@@ -51,9 +51,9 @@ class Refinement:
             if self.cost - self.floor <= self._allowed(self.cost) < math.inf or relaxed.warnings:
                 break
             if not self.settings.seconds_left or not self._refine(relaxed.values, plan):
-                hindrance = self._hindrance(relaxed.values)
+                obstacle = self._obstacle(relaxed.values)
                 break
-        return self._solution(hindrance)
+        return self._solution(obstacle)
 
     def _allowed(self, objective: float) -> float:
         return max(self.settings.approximation_tolerance * abs(objective), _NEGLIGIBLE)
@@ -103,7 +103,7 @@ class Refinement:
                 envelope.add(np.flatnonzero(cut), values[arguments[cut]], cut=True)
         return envelope.size > size
 
-    def _hindrance(self, relaxed: Floats) -> str | None:
+    def _obstacle(self, relaxed: Floats) -> str | None:
         stuck = np.logical_or(*self._wanting(relaxed)) & self._is_wide
         return self._needs_limit(stuck) if stuck.any() and self.settings.seconds_left else None
 
@@ -113,11 +113,11 @@ class Refinement:
             f"give a nominal_capacity or an Investment with a maximum, or {NEEDS_SCIP}"
         )
 
-    def _solution(self, hindrance: str | None) -> Solution:
+    def _solution(self, obstacle: str | None) -> Solution:
         reason = "could refine no further" if self.settings.seconds_left else "reached the time limit"
-        if hindrance or self.plan is None:
+        if obstacle or self.plan is None:
             name = self.curves.name(self.curves.binding[self.curves.definitions])
-            raise SolverError(hindrance or f"HiGHS {reason} before it found a plan that meets {name}; {NEEDS_SCIP}")
+            raise SolverError(obstacle or f"HiGHS {reason} before it found a plan that meets {name}; {NEEDS_SCIP}")
         error = max(self.cost - self.floor, 0.0)
         solution = Solution(self.plan, bound=float(self.bound), approximation_error=float(error))
         if error > self._allowed(self.cost):
