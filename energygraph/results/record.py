@@ -14,6 +14,7 @@ from energygraph.algebra.window import Table
 from energygraph.blocks.published import RESULT_TABLES
 from energygraph.graph.nodes import Bus
 from energygraph.graph.snapshot import Snapshot
+from energygraph.graph.storage import GenericStorage
 from energygraph.graph.time import TimeAxis
 
 #: Before a name: the duals of those rows, or the reduced costs of those variables.
@@ -65,6 +66,8 @@ class Record:
     #: By label, for the nodes that have one.
     carriers: dict[str, str] = field(default_factory=dict)
     positions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    #: The finite ``shared_power_limit`` of storages, which rates those whose flows have no capacity.
+    power_limits: dict[str, float] = field(default_factory=dict)
     #: What was solved. It is neither saved nor pickled, since it may hold a user's own classes.
     system: Snapshot | None = None
 
@@ -74,6 +77,8 @@ class Record:
         record = cls(system.time, {label: _built_in(type(node)) for label, node in nodes}, is_rolling, system=system)
         record.carriers = {label: node.carrier for label, node in nodes if node.carrier}
         record.positions = {label: node.position for label, node in nodes if isinstance(node, Bus) and node.position}
+        limits = {label: node.shared_power_limit for label, node in nodes if isinstance(node, GenericStorage)}
+        record.power_limits = {label: float(own) for label, own in limits.items() if own is not None and own < np.inf}
         return record
 
     def __getstate__(self) -> dict[str, Any]:

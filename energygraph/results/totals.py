@@ -116,6 +116,8 @@ class Totals:
         content, initial = map(self._record.result, ("_content", "_initial_content"))
         falls = -np.diff(np.hstack([initial.values[:, :1], content.values]))[:, self._steps]
         storages = [key[0] for key in content.keys]
+        limits = pd.Series(self._record.power_limits, dtype=float).reindex(nodes.index)
+        nodes["capacity"] = nodes["capacity"].where(np.isfinite(nodes["capacity"]) | limits.isna(), limits)
         nodes["drawn"] = pd.Series(falls.clip(min=0) @ self._weights, storages)
         nodes["storage_capacity"] = pd.Series(node_capacities(self._record), dtype=float).reindex(storages)
 

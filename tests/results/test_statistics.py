@@ -110,6 +110,20 @@ def test_starts_and_cycles():
     assert np.isnan(table.loc["store", "starts"])
 
 
+@pytest.mark.parametrize("name", ["saved", "saved.xlsx"])
+def test_a_shared_power_limit_rates_a_battery(tmp_path, name):
+    """It charges in the first of four hours, and gives 1.125 in the second."""
+    price = pd.Series([1.0, 9, 5, 4], pd.date_range("2030-01-01", periods=4, freq="h"))
+    system = eg.markets.us_battery(
+        "arbitrage", energy_price=price, power=1.125, capacity=1.125, round_trip_efficiency=1
+    )
+    results = eg.Model(system).solve()
+    results.save(tmp_path / name)
+    for own in (results, eg.load_results(tmp_path / name)):
+        battery = own.statistics().loc["battery", ["capacity", "full_load_hours", "capacity_factor"]]
+        assert battery.tolist() == pytest.approx([1.125, 1, 0.25])
+
+
 def test_link_that_runs_both_ways():
     """It takes 10 to b in one hour and 10 back in the other, each time across a spread of 8."""
     system = eg.EnergySystem(pd.date_range("2030-01-01", periods=2, freq="h"))

@@ -40,6 +40,7 @@ _CHECKS = ["violation", "duality_gap"]
 _PUBLISHED_HEADER = ["quantity", "table"]
 #: Columns of the table of nodes that release 1.0 did not write.
 _NODE_DETAILS = ["carrier", "x", "y"]
+_POWER_LIMIT = "power_limit"
 _NO_MEMBERS = "empty"
 
 
@@ -73,7 +74,7 @@ def record_sheets(record: Record) -> dict[str, Sheet]:
     keys = [f"key.{number + 1}" for number in range(max(map(len, rows[MEMBERS])) - len(_HEADERS[MEMBERS]))]
     headers = {
         **_HEADERS,
-        NODES: _HEADERS[NODES] + _NODE_DETAILS,
+        NODES: [*_HEADERS[NODES], *_NODE_DETAILS, _POWER_LIMIT],
         MEMBERS: _HEADERS[MEMBERS] + keys,
         WINDOWS: _HEADERS[WINDOWS] + _CHECKS,
         PUBLISHED: _PUBLISHED_HEADER,
@@ -87,7 +88,8 @@ def record_sheets(record: Record) -> dict[str, Sheet]:
 
 def _node_row(record: Record, label: str) -> list[Cell]:
     carrier = Text(record.carriers[label]) if label in record.carriers else None
-    return [Text(label), record.kinds[label], carrier, *record.positions.get(label, (None, None))]
+    position = record.positions.get(label, (None, None))
+    return [Text(label), record.kinds[label], carrier, *position, record.power_limits.get(label)]
 
 
 def _member_rows(record: Record, columns: dict[str, _Columns]) -> Iterator[list[Cell]]:
@@ -139,6 +141,10 @@ def _read_node_details(nodes: CellTable, record: Record) -> None:
         rows = list(zip(map(unquoted, nodes.text("label")), nodes.text("carrier"), x, y, strict=True))
         record.carriers = {label: unquoted(carrier) for label, carrier, _, _ in rows if carrier}
         record.positions = {label: (x, y) for label, _, x, y in rows if not np.isnan(x + y)}
+    if nodes.find(_POWER_LIMIT):
+        nodes.judge_marks_by([_POWER_LIMIT])
+        limits = zip(nodes.text("label"), nodes.numbers(_POWER_LIMIT, blank=np.nan).tolist(), strict=True)
+        record.power_limits = {unquoted(label): limit for label, limit in limits if not np.isnan(limit)}
 
 
 def _published(table_set: TableSet, settings: SavedSettings, quantities: dict[str, Quantity]) -> dict[str, str]:
