@@ -112,7 +112,7 @@ def test_every_field_of_the_record_is_saved():
     """A new field needs a place in ``energygraph.io.solutions.record``, and then in this list."""
     assert [field.name for kind in (Record, Outcome) for field in dataclasses.fields(kind)] == [
         *["time", "kinds", "is_rolling", "tables", "outcomes", "published", "carriers", "positions"],
-            "power_limits",
+        "power_limits",
         "system",  # which is not saved
         *["start", "stop", "gap", "pricing", "approximation_error", "warnings", "violation", "duality_gap"],
     ]

@@ -161,6 +161,95 @@ CASES = {
         ),
         "2013-01-01",
     ),
+    **{
+        name: (hourly(f"{name},x"), first)
+        for name, first in {
+            "Time (Eastern Time)": "2030-07-01 04:00Z",
+            "Time (ET)": "2030-07-01 04:00Z",
+            "Time (Pacific Daylight Time)": "2030-07-01 07:00Z",
+            "Time (Australian Eastern Standard Time)": "2030-06-30 14:00Z",
+            "Time (Central European Summer Time)": "2030-06-30 22:00Z",
+            "Time (Coordinated Universal Time)": "2030-07-01 00:00Z",
+            "Time (ACST)": "2030-06-30 14:30Z",
+            "Time (UTC\u22125)": "2030-07-01 05:00Z",
+            "Time (UTC+5.5)": "2030-06-30 18:30Z",
+            "Time (+01:00)": "2030-06-30 23:00Z",
+            "Time (Etc/GMT+5)": "2030-07-01 05:00Z",
+            "time_utc_plus_1": "2030-06-30 23:00Z",
+            "Time (converted to UTC)": "2030-07-01 00:00Z",
+            "Time (1 Jan to 31 Dec)": "2030-07-01 00:00",
+            "valid_to": "2030-06-30 23:00",
+            "Hour ending (from meter)": "2030-06-30 23:00",
+            "Intervallende": "2030-06-30 23:00",
+            "Hora final": "2030-06-30 23:00",
+        }.items()
+    },
+    **{
+        f"{note} ({place})": (content, first)
+        for note, first in {
+            "All data in UTC": "2030-07-01 00:00Z",
+            "Updated daily; all times are UTC": "2030-07-01 00:00Z",
+            "Times are CET (UTC+1) or CEST (UTC+2)": "2030-06-30 22:00Z",
+            "Time zone: (UTC-05:00) Eastern Time (US & Canada)": "2030-07-01 04:00Z",
+            "Times are local, not UTC": "2030-07-01 00:00",
+            "Load of zone WEST": "2030-07-01 00:00",
+            "Timestamps denote the end of each half-hour": "2030-06-30 23:00",
+            "Stamps are the end of the interval, not the start of it": "2030-06-30 23:00",
+            "Values are means over the preceding hour": "2030-06-30 23:00",
+            "Convention: period end": "2030-06-30 23:00",
+            "Report for the period ending 31 July 2030": "2030-07-01 00:00",
+            "Data are published at the end of each hour": "2030-07-01 00:00",
+        }.items()
+        for place, content in {
+            "above": hourly("time,x", above=f'"{note}"\n'),
+            "below the header": hourly(f'time,x\n"{note}"'),
+            "after": hourly("time,x", below=f'\n"{note}"\n'),
+        }.items()
+    },
+    "the title of the next table": (
+        hourly("time,x", below="\nIn UTC\ntime,y\n2030-07-01,9\n"),
+        "2030-07-01",
+        60,
+        {"column": "x"},
+    ),
+    "two rows of units": (hourly("time,x\n(end),DE\nUTC,MW"), "2030-06-30 23:00Z"),
+    "order of day and month among the units": (hourly("t,x\ndd/mm/yyyy,MW", form="%d/%m/%Y %H:%M"), "2030-07-01"),
+    "places in a column": (hourly("t,Time zone,x", form="%F %R,Europe/Berlin"), "2030-06-30 22:00Z"),
+    "offsets in a column": (
+        table("t,UTC offset,x", "2030-10-27 02:00,+02:00", "2030-10-27 02:00,+01:00"),
+        "2030-10-27 00:00Z",
+    ),
+    "one offset in a column": (hourly("t,UTC offset,x", form="%F %R,-03:00"), "2030-07-01 03:00Z"),
+    "a bidding zone in a column": (hourly("t,Zone,x", form="%F %R,WEST"), "2030-07-01 00:00"),
+    "zone of numbered hours": (
+        table("Date,Hour,Timezone,x", *(f"2030-07-01,{n},UTC" for n in up_to(24))),
+        "2030-07-01 00:00Z",
+    ),
+    "PM in a column": (hourly("Date,Time,AM/PM,x", "2030-07-01 13:00", form="%F,%I:%M,%p"), "2030-07-01 13:00"),
+    "00:00 for 24:00": (
+        table("Date,Time,x", *(f"2030-07-0{day},{n % 24:02}:00" for day in (1, 2) for n in up_to(24))),
+        "2030-07-01",
+    ),
+    "quarters of half a day": (numbered("Date,Viertelstunde,x", ("2030-07-01", up_to(48))), "2030-07-01", 15),
+    "half hours": (numbered("Date,Half hour,x", ("2030-07-01", up_to(24))), "2030-07-01", 30),
+    "length in the name": (numbered("Date,Period (5 min),x", ("2030-07-01", up_to(96))), "2030-07-01", 5),
+    "time blocks": (numbered("Date,Time Block,x", ("2030-07-01", up_to(96))), "2030-07-01", 15),
+    "hours with a letter": (numbered("Date,Hour,x", ("2030-07-01", [f"H{n:02}" for n in up_to(24)])), "2030-07-01"),
+    "any name for periods": (numbered("Date,Pos,x", ("2030-07-01", up_to(48))), "2030-07-01", 30, {"time": "Pos"}),
+    "23 hours in spring": (numbered("Fecha,Hora,x", ("31/03/2030", up_to(23))), "2030-03-30 23:00Z", 60, MADRID),
+    "hours and minutes that end": (
+        hourly("Year,Month,Day,Hour,Minute,x", form="%Y,%m,%d,%H,%M"),
+        "2030-06-30 23:00",
+        60,
+        {"stamps": "end"},
+    ),
+    "hours and minutes to 24:00": (
+        table("Date,Hour,Minute,x", *(f"2030-07-01,{n // 4},{n % 4 * 15}" for n in up_to(96))),
+        "2030-07-01",
+        15,
+    ),
+    "the last days of weeks": (table("Week ending,x", "2030-07-07", "2030-07-14"), "2030-07-01", 7 * 1440),
+    "the last days of months": (table("Month end,x", "2030-07-31", "2030-08-31"), "2030-07-01", 31 * 1440),
     "the zone is given": (hourly("Time (CET),x"), "2030-06-30 23:00Z", 60, {"file_tz": "UTC+01:00"}),
 }
 
@@ -179,6 +268,11 @@ def test_convention(read, name):
     ("content", "options", "message"),
     [
         (numbered("Date,Hour,x", ("2030-07-01", up_to(9))), {}, "stamps='start' or stamps='end'"),
+        (numbered("Date,Hour,x", ("2030-07-01", up_to(23, 5))), {}, "stamps='start' or stamps='end'"),
+        (numbered("Date,Pos,x", ("2030-07-01", up_to(24))), {"column": "x"}, "pass its name as time="),
+        (table("t,tz,x", "2030-07-01,Europe/Oslo", "2030-07-02,Asia/Tokyo"), {}, "does not tell one zone"),
+        (hourly("time,x", below="\n2030-07-01 03h00,4\n"), {}, "row 6.*not a date"),
+        (hourly("time,x", above="Missing values: -999\n", below="2030-07-01 03:00,-999\n"), {}, "row 6.*missing"),
         (numbered("Date,Period,x", ("2030-07-01", up_to(9))), {}, "does not show their length"),
         (numbered("Date,Hour,x", ("2030-10-27", up_to(25))), {}, "row 26.*tz="),
         (numbered("Date,Hour,x", ("2030-03-10", up_to(24))), CHICAGO, "row 4.*does not exist.*fixed offset"),
@@ -208,6 +302,8 @@ def test_refusal(read, content, options, message):
     ("content", "message", "first", "count"),
     [
         (hourly("Time (CET),x"), "file_tz='UTC\\+01:00'", "2030-06-30 22:00Z", 3),
+        (hourly("t,tz,x", form="%F %R,CET"), "file_tz='UTC\\+01:00'", "2030-06-30 22:00Z", 3),
+        (hourly("time,x", below="2030-07-01 03:00,-9999\n"), "row 5.*missing value", "2030-07-01", 4),
         (hourly("Time (EST),x"), "file_tz='America/New_York'", "2030-07-01 05:00Z", 3),
         (hourly("time,x", "2030-07-01 01:00", 24), "stamps='end'", "2030-07-01 01:00", 24),
         (hourly("time,x", below="2030-07-01 03:00,\n2030-07-01 04:00,-\n"), "after row 4", "2030-07-01", 3),
@@ -217,6 +313,31 @@ def test_what_is_likely_but_not_certain_comes_with_a_warning(read, content, mess
     with pytest.warns(eg.EnergyGraphWarning, match=message):
         series = read(content)
     assert (series.index[0], len(series)) == (pd.Timestamp(first), count)
+
+
+@pytest.mark.parametrize(("hour", "first"), [(6, "2030-07-01 06:00"), (23, "2030-06-30 23:00")])
+def test_days_that_do_not_begin_at_midnight_keep_their_order(read, hour, first):
+    times = (f"2030-07-0{day},{(hour + n) % 24:02}:00" for day in (1, 2) for n in range(24))
+    with pytest.warns(eg.EnergyGraphWarning, match="midnight passes and the date stays"):
+        series = read(table("Day,Time,x", *times))
+    assert list(series.items()) == list(zip(pd.date_range(first, periods=48, freq="h"), up_to(48), strict=True))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "content",
+    [
+        hourly("Time (IST),x"),
+        hourly("time,x", above="Times are in China Standard Time\n"),
+        hourly("time,x", above="Times are UTC+1 in winter and UTC+2 in summer\n"),
+        hourly("time,x", above="Time zone: (UTC+01:00) Amsterdam\n"),
+    ],
+)
+def test_a_zone_that_is_not_understood_is_not_passed_over(read, content):
+    with pytest.warns(eg.EnergyGraphWarning, match="file_tz="):
+        read(content, tz="UTC")
+    assert read(content).index[0] == pd.Timestamp("2030-07-01")
+    assert read(content, tz="UTC", file_tz="Asia/Kolkata").index[0] == pd.Timestamp("2030-06-30 18:30Z")
 
 
 @settings(max_examples=30, derandomize=True, deadline=None, database=None)

@@ -114,6 +114,10 @@ def test_options_settle_what_is_ambiguous(load):
         ({"series": TABLES["series"] + "\n2030-01-13 03:00,1"}, "row 4, column 'time': there is a gap"),
         ({"series": TABLES["series"] + "\n2030-01-13 01:00,1"}, "row 4, column 'time': times must rise"),
         ({"settings": "setting,value\ntimezone,Europe/Berln"}, "row 2, column 'value'.*did you mean 'Europe/Berlin'"),
+        (
+            {"settings": "setting,value\ntimezone,UTC", "series": TABLES["series"].replace("time", "time (CET)")},
+            "another zone than the setting",
+        ),
         ({"settings": "setting,value\ntimezon,UTC"}, "row 2, column 'setting'.*did you mean 'timezone'"),
         ({"settings": "setting,value\nend,2030-01-01"}, "row 2.*must be later"),
         ({"settings": "setting,value\nfrequency,15min"}, "row 2.*do not have the frequency"),

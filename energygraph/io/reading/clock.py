@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from energygraph.io.reading.cells import CellError
+from energygraph.io.reading.names import words
 from energygraph.io.reading.timestamps import Stamps
 from energygraph.io.reading.zones import Zone
 
@@ -25,6 +26,24 @@ def in_one_year(clock: pd.DatetimeIndex, *, ends: bool) -> pd.DatetimeIndex:
     steps = moved[jumps + 1] - moved[jumps]
     is_seam = (steps > 0 * _DAY) & (steps <= _DAY) & (within.day[jumps + 1] == 1)
     return pd.DatetimeIndex(moved) if is_seam.all() else clock
+
+
+def past_midnight(clock: pd.DatetimeIndex) -> np.ndarray:
+    """Which stamps keep the date of the rows before although midnight has passed, as those of a gas day do."""
+    steps = np.diff(clock.to_numpy())
+    back = steps < -_DAY.astype("m8[h]") / 8  # clocks go back by less
+    if not back.any() or 2 * (steps > 0 * _DAY).sum() <= len(steps):
+        return np.zeros(len(clock), bool)
+    days = clock.normalize().to_numpy()
+    if (days[1:] != days[:-1])[back].any() or (steps[back] + _DAY != np.median(steps)).any():
+        return np.zeros(len(clock), bool)
+    return pd.Series(np.append(False, back)).groupby(days).cummax().to_numpy()
+
+
+def days_end_with_them(clock: pd.DatetimeIndex, name: str) -> bool:
+    """Whether these ends are the last days of their months or weeks, and not the midnights that begin those days."""
+    is_week = "week" in words(name) and "ending" in words(name)
+    return len(clock) > 1 and bool((is_week or clock.is_month_end.all()) and clock.is_normalized)
 
 
 def skipped(clock: pd.DatetimeIndex, tz: Zone) -> np.ndarray:
@@ -95,6 +114,8 @@ def check_steps(index: pd.DatetimeIndex, rows: np.ndarray, *, uneven: bool) -> N
     steps = index[1:] - index[:-1]
     if not steps.asi8.all():
         at = int(steps.asi8.argmin()) + 1
+        if index.is_normalized:
+            zone_hint = "; if a column numbers the periods of each day, pass its name as time="
         raise CellError(at, f"the time {index[at]} is a duplicate of row {rows[at - 1]}{zone_hint}")
     if uneven or len(index) < 3 or (steps == steps[0]).all() or _calendar_step(index) is not None:
         return

@@ -1,6 +1,7 @@
 """Which rows below a header are the table, and which are units, notes, totals or another table."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -13,6 +14,19 @@ _TOTAL = re.compile(
     r"\W*(grand |sub)?(totals?|sum|summe|gesamt|mean|average|avg|mittel(wert)?|min(imum)?|max(imum)?)\b", re.IGNORECASE
 )
 _LIKE_A_TIME = re.compile(r"[\d\s:/.T+-]+")
+_BEGINS_WITH_A_DATE = re.compile(r"\s*\d+[-/.]\d+[-/.]\d")
+#: So many rows at each end are read as notes.
+_MOST_NOTES = 50
+
+
+def notes_among(table: CellTable, data: CellTable, columns: Collection[str], next_row: int | None) -> list[list[str]]:
+    """The rows that :func:`data_rows` left out. Those before another table may be its title."""
+    if len(data) == len(table):
+        return []
+    left = np.flatnonzero(~np.isin(table.rows, data.rows) & ((table.rows < data.rows[-1]) | (next_row is None)))
+    notes = table.take(np.union1d(left[:_MOST_NOTES], left[-_MOST_NOTES:]))
+    cells = [notes.peek(position) for position, name in enumerate(table.names) if name in columns]
+    return list(map(list, zip(*cells, strict=True)))
 
 
 def data_rows(table: CellTable, time: str, values: list[str]) -> tuple[CellTable, int | None]:
@@ -34,6 +48,7 @@ def data_rows(table: CellTable, time: str, values: list[str]) -> tuple[CellTable
         first, others = row.peek(0)[0], [row.peek(position)[0] for position in positions]
         if any(map(is_number, others)):
             is_apart = at > last >= 0 and table.rows[at] - table.rows[last] > at - last and bool(cells[at].strip())
+            is_apart = is_apart and not _BEGINS_WITH_A_DATE.match(cells[at])
             keep[at] = not (is_apart or _TOTAL.match(cells[at]) or _TOTAL.match(first))
             continue
         is_header = (first.strip() and first == table.names[0]) or (is_time_name(cells[at]) and len(cells[at]) < 30)

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
 from energygraph.io.reading import names
 from energygraph.io.reading.cells import listed, shown
-from energygraph.io.reading.names import END, HOUR, MINUTE, PERIOD, START, counts, fold, says
+from energygraph.io.reading.names import HOUR, MINUTE, PERIOD, counts, fold, marks_end
 from energygraph.io.reading.notes import Notes
 from energygraph.io.reading.numbers import is_missing, is_number
 from energygraph.io.reading.table import CellTable
@@ -23,11 +24,13 @@ from energygraph.io.reading.timestamps import (
     is_timestamp,
     to_stamps,
 )
-from energygraph.io.reading.zones import OFFSETS, Zone, zones_named
+from energygraph.io.reading.zones import OFFSETS, Zone, unclear_zone, zones_named
 
 #: The year of a table that has only months and days.
 _ANY_YEAR = "2001"
 _MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?$")
+_ZONE_HEADERS = ("timezone", "tz", "tzcd", "zeitzone", "zone", "utcoffset", "gmtoffset", "offset")
+_AN_OFFSET = re.compile(r"(?:UTC|GMT)[+-]\d\d?(?::\d\d)?|[+-]\d\d:\d\d")
 _TO = re.compile(r" *[-\u2013] *\d\d?(:\d\d)*$")
 
 
@@ -39,6 +42,7 @@ class Layout:
     time: str
     date_parts: tuple[str, ...] = ()
     time_of_day: str | None = None
+    am_or_pm: str | None = None
     #: The columns that number a day's hours or periods, and the minutes or intervals within an hour.
     period: str | None = None
     within_hour: str | None = None
@@ -49,6 +53,8 @@ class Layout:
     #: The zones that the stamps may be in, the likelier first; and the zone of the result if that is another.
     zones: tuple[Zone, ...] = ()
     local_zone: Zone | None = None
+    #: What the file says of its zone, if that does not tell which it is.
+    unclear_zone: str | None = None
     #: Whether stamps end their intervals, if the file says.
     ends: bool | None = None
     ranges: bool = False
@@ -62,7 +68,7 @@ class Layout:
     @property
     def columns(self) -> list[str]:
         """All that tell the time."""
-        others = (self.time_of_day, self.period, self.within_hour, self.zone_column, self.repeated_flag)
+        others = (self.time_of_day, self.am_or_pm, self.period, self.within_hour, self.zone_column, self.repeated_flag)
         return [*(self.date_parts or [self.time]), *filter(None, others)]
 
     def stamps(self, table: CellTable, dayfirst: bool | None, *, gapless: bool = False) -> Stamps:
@@ -76,8 +82,8 @@ class Layout:
             if (missing := np.flatnonzero(times == "")).size:
                 raise table.error("the time of day is missing", position=missing[0], column=self.time_of_day)
             cells = _each(cells, lambda date: _MIDNIGHT.sub("", date.strip()) + " ") + times
-        if self.zone_column is not None:
-            cells = cells + _each(table.cells(self.zone_column), " {}".format)
+        for suffix in filter(None, (self.am_or_pm, None if self.zones or self.period else self.zone_column)):
+            cells = cells + _each(table.cells(suffix), " {}".format)
         within_days = self.period is not None or not all(map(is_date_alone, cells[:3]))
         with table.locating(self.time):
             return to_stamps(
@@ -87,6 +93,32 @@ class Layout:
                 consecutive=gapless and within_days,
                 zone_is_known=bool(self.zones),
             )
+
+    def with_notes(self, notes: Notes) -> "Layout":
+        """They settle only what is still open."""
+        layout = replace(self, ends=True) if self.ends is None and notes.say_ending() else self
+        if self.zones or self.zone_column:
+            return layout
+        said = notes.zones(self.time)
+        if len(said) == 1:
+            return replace(layout, zones=said.pop())
+        conflict = " or ".join(sorted(zones[0] for zones in said))
+        return replace(layout, unclear_zone=self.unclear_zone or conflict or notes.unclear_zone())
+
+    def with_zone_of(self, table: CellTable) -> "Layout":
+        """With the zone that its column gives these rows. Abbreviations that change stay with their stamps."""
+        if self.zone_column is None:
+            return self
+        cells = sorted({cell.strip() for cell in pd.unique(table.cells(self.zone_column))})
+        places = [cell for cell in cells if "/" in cell]
+        if len(cells) > 1 and not (places or self.period):
+            return self
+        zones = zones_named(
+            " ".join(f"({cell})" if "/" in cell or cell[:1] in "+-" else cell.upper() for cell in cells)
+        )
+        if not zones or (places and len(cells) > 1):
+            raise table.error(f"{listed(cells)} does not tell one zone; pass file_tz=", column=self.zone_column)
+        return replace(self, zones=zones)
 
 
 def _each(cells: np.ndarray, change: Callable[[str], str]) -> np.ndarray:
@@ -127,6 +159,9 @@ def find_layouts(table: CellTable, notes: Notes, time: str | None = None) -> lis
     if time is not None:
         name = table.require(time)
         named = [layout for layout in layouts if name in layout.columns]
+        if not named and stamped and columns_of(table, _is_numbering, [name]):
+            dates = [one for one in stamped if all(map(is_date_alone, filter(is_timestamp, _sample(table, one))))]
+            named = [_completed(table, notes, Layout(one, period=name)) for one in dates if len(dates) == 1]
         return named[:1] or [_completed(table, notes, Layout(name))]
     ranks = [_rank(table, layout) for layout in layouts]
     return [layout for layout, rank in zip(layouts, ranks, strict=True) if rank == min(ranks)]
@@ -175,37 +210,63 @@ def _completed(table: CellTable, notes: Notes, layout: Layout) -> Layout:
         layout = _with_times_of_day(table, layout, dates_repeat=len(set(cells)) < len(cells) or len(cells) == 1)
     finest = layout.time_of_day or layout.period or layout.time
     ranges = any(map(_is_time_range if layout.time_of_day else is_range, _sample(table, finest)[:1]))
-    ends = False if ranges or says(finest, START) else True if says(finest, END) or notes.say_ending() else None
-    units = [cell for cell in table.peek(table.names.index(finest), 1) if not re.search(r"\d[:/.-]\d", cell)]
-    zones = zones_named(" ".join([layout.time, finest, *units]))
-    if not zones:
-        said = notes.zones(layout.time)
-        zones = said.pop() if len(said) == 1 else ()
-    form = re.search(r"(dd)[-/.]mm[-/.]yy|mm[-/.]dd[-/.]yy|(tt)\.mm\.jj", layout.time, re.IGNORECASE)
-    keyed = [name for name in table.names if fold(name) in ("timezone", "tz", "tzcd")]
-    zone_columns = columns_of(table, lambda cell: cell.strip().lower() in OFFSETS, keyed)
+    heading = " ".join(_with_units(table, name) for name in dict.fromkeys([layout.time, finest]))
+    zones, form = zones_named(heading), re.search(r"(?i)(dd)[-/.]mm[-/.]yy|mm[-/.]dd[-/.]yy|(tt)\.mm\.jj", heading)
+    zone_column = None if zones else _zone_column(table)
+    if zone_column and "/" in (place := next(filter(str.strip, table.peek(table.names.index(zone_column))))):
+        zones = zones_named(place)
+    halves = [name for name in table.names if fold(name) in ("am/pm", "ampm")]
     return replace(
         layout,
-        ends=ends,
+        ends=False if ranges else marks_end(_with_units(table, finest)),
         ranges=ranges,
         zones=zones,
-        zone_column=zone_columns[0] if zone_columns and not (zones or layout.period) else None,
+        unclear_zone=unclear_zone(heading),
+        zone_column=zone_column,
+        am_or_pm=halves[0] if halves and not layout.period else None,
         repeated_flag=table.find("DSTFlag") or table.find("Repeated Hour Flag") if layout.period else None,
         usual_dayfirst=any(form.groups()) if form else None,
-    )
+    ).with_notes(notes)
+
+
+def _with_units(table: CellTable, name: str) -> str:
+    """The name, and the few words that rows of units add to it. Sentences are notes."""
+    above_data = takewhile(_is_no_time, table.peek(table.names.index(name), 3))
+    return " ".join([name, *(cell for cell in above_data if len(cell.split()) <= 3)])
+
+
+def _is_no_time(cell: str) -> bool:
+    return not (is_timestamp(cell) or is_time_of_day(cell) or _is_numbering(cell))
+
+
+def _zone_column(table: CellTable) -> str | None:
+    def is_zone(cell: str) -> bool:
+        cell = cell.strip()
+        return cell.lower() in OFFSETS or bool(_AN_OFFSET.fullmatch(cell)) or zones_named(cell) == (cell,)
+
+    for name in columns_of(table, is_zone, [name for name in table.names if fold(name) in _ZONE_HEADERS]):
+        # A bidding zone may be called WEST, EST or MSK.
+        doubtful = set(OFFSETS) - {"utc", "gmt", "cet", "cest"} if fold(name) == "zone" else set()
+        if doubtful.isdisjoint(map(fold, table.peek(table.names.index(name)))):
+            return name
+    return None
 
 
 def _with_times_of_day(table: CellTable, layout: Layout, *, dates_repeat: bool) -> Layout:
+    if layout.period:
+        return layout
     others = [name for name in table.names if name not in layout.columns and not names.dates_the_record(name)]
     times = columns_of(table, is_time_of_day, others)
     hours, periods, minutes = (
         columns_of(table, _is_numbering, found)
         for found in ([name for name in others if counts(name, unit)] for unit in (HOUR, PERIOD, MINUTE))
     )
+    if not (hours or periods):
+        periods = columns_of(table, _is_numbering, [name for name in others if fold(name) in ("time", "uhrzeit")])
     # "Hour ending 02:00" numbers the hour that starts at 01:00, even on a day when the clock never shows 02:00.
-    numbered = [name for name in times if name in hours and says(name, END)]
+    numbered = [name for name in times if name in hours and marks_end(name)]
     if times and not (numbered and all(re.fullmatch(r"\d+(:00)+\W*", cell) for cell in _sample(table, numbered[0]))):
-        return replace(layout, time_of_day=min(times, key=lambda name: (says(name, END), not zones_named(name))))
+        return replace(layout, time_of_day=min(times, key=lambda name: (bool(marks_end(name)), not zones_named(name))))
     if not (hours or periods) or not (dates_repeat or layout.date_parts or numbered):
         return layout
     within = minutes + [name for name in periods if all(1 <= _number(cell) <= 12 for cell in _sample(table, name))]
@@ -221,4 +282,4 @@ def _number(cell: str) -> int:
 
 
 def _is_numbering(cell: str) -> bool:
-    return is_number(cell) or re.fullmatch(r"\d+(:00){0,2}[*ABab]?", cell.strip()) is not None
+    return is_number(cell) or re.fullmatch(r"(HE? ?|SP ?)?\d+(:00){0,2}[*ABab]?", cell.strip()) is not None

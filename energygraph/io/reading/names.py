@@ -17,18 +17,27 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-HOUR = _words("hour hours hr hh h he hb hora heure heures stunde uur ora godzina godz")
-PERIOD = _words("period periods periodo période periode sp interval isp ptu quarter viertelstunde")
+HOUR = _words("hour hours hr hrs hh h he hb hora heure heures stunde uur ora godzina godz hodina timme tunti")
+PERIOD = _words("period periods periodo período période periode perioda sp tp interval isp ptu quarter viertelstunde")
 MINUTE = _words("minute minutes min mi minuto")
-END = _words("end ende ending ended ends he bis to until till fin hasta")
-START = _words("start starting begin beginning beginn hb von from anfang début debut inicio desde")
+END = _words("end ende ending ended ends he fin fine fim einde eind eindtijd slut sluttid preceding")
+END |= _words("endzeitpunkt enddatum intervallende periodenende stundenende")
+START = _words("start starting begin beginning beginn hb anfang début debut inicio")
+#: These say less than the words above, and nothing in "converted to UTC" or "1 to 24".
+_UNTIL, _SINCE = _words("bis to until till hasta"), _words("von from desde")
+_NO_EDGE = re.compile(r"\b[a-z]{3,}ed[ _](?:to|from)\b|\b(?:to|from|bis|von) \d", re.IGNORECASE)
+_FINAL = re.compile(r"\b(?:hora|fecha|data)[ _]final\b", re.IGNORECASE)
+#: Periods that are named by several words, or by their length.
+_PERIOD_PHRASE = re.compile(r"\b(?:(?:half|quarter) hour|time (?:block|slot)|(?:period|interval) min(?:utes)?)\b")
 _DATE = _words("date datum fecha data day tag time stamp zeit zeitstempel uhrzeit mtu yyyymmdd")
 #: What may stand beside a word for hour or period in the name of a column that numbers them.
-_BESIDE_NUMBER = END | START | _words("of the day number no nr num id settlement delivery trading opr operating local")
+_BESIDE_NUMBER = END | START | _UNTIL | _SINCE
+_BESIDE_NUMBER |= _words("of the day number no nr num id settlement delivery trading opr operating local")
 _BESIDE_NUMBER |= _words("utc gmt cet cest est ept cst cpt pst ppt mst lst time")
 _PARTS = (_words("year yr yyyy jahr año année"), _words("month mo mm monat mes mois"), _words("day dy dd tag día jour"))
 _OF_THE_RECORD = re.compile(
-    r"publish|publica|creat|generated|updat|modif|changed|issue|retriev|download|export|emisi|erstellt|version",
+    r"publish|publica|creat|generated|updat|modif|changed|issue|retriev|download|export|emisi|erstellt|version"
+    r"|\bquery|printed|accessed|extract",
     re.IGNORECASE,
 )
 _IDENTIFIER = _words("id no nbr nr number pos group version run runno flag code")
@@ -62,13 +71,28 @@ def says(name: str, kind: frozenset[str]) -> bool:
     return not kind.isdisjoint(words(name))
 
 
+def marks_end(name: str) -> bool | None:
+    """Whether the name says that its stamps end their intervals, or start them; None if it says neither."""
+    name = _FINAL.sub("end", _NO_EDGE.sub(" ", name))
+    kinds = ((START, False), (END, True), (_SINCE, False), (_UNTIL, True))
+    return next((ends for kind, ends in kinds if says(name, kind)), None)
+
+
 def is_time_name(name: str) -> bool:
     return len(words(name)) <= 7 and says(name, _DATE | PERIOD | (HOUR - {"h", "hh"}))
 
 
 def counts(name: str, unit: frozenset[str]) -> bool:
     """Whether the name is that of a column which numbers the hours, periods or minutes."""
-    return says(name, unit) and set(words(name)) <= unit | _BESIDE_NUMBER
+    own = set(_PERIOD_PHRASE.sub("period", " ".join(words(name))).split())
+    return not own.isdisjoint(unit) and own <= unit | _BESIDE_NUMBER
+
+
+def stated_minutes(name: str) -> int | None:
+    """The length of a period, if the name of the column that numbers them tells it."""
+    if given := re.search(r"(?<!\d)(5|10|15|30|60)[ _-]?min", name, re.IGNORECASE):
+        return int(given[1])
+    return 30 if "half" in words(name) else 15 if {"quarter", "viertelstunde"} & set(words(name)) else None
 
 
 def date_parts(names: Iterable[str]) -> tuple[str, ...]:

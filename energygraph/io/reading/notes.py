@@ -7,12 +7,27 @@ from itertools import pairwise
 from energygraph.io.reading.names import dates_the_record, fold, words
 from energygraph.io.reading.numbers import is_number
 from energygraph.io.reading.timestamps import is_date_alone, is_timestamp
-from energygraph.io.reading.zones import fixed_zone, zones_named
+from energygraph.io.reading.zones import fixed_zone, unclear_zone, zones_named
 
+_STEP = r"(?:hours?|periods?|intervals?|steps?|minutes)"
+_MONTH = r"(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)\w*"
+#: "The period ending 31 July" is that of the whole table.
+_A_DATE = rf"\W*(?:on )?(?:\d{{4}}-\d|\d\d?[./]\d\d?[./]\d|(?:\d+\w* )?{_MONTH}\W+\d)"
 _ENDING = re.compile(
-    r"\b(?:hours?|periods?|intervals?)[- ]ending\b|\bends? of (?:the |each |its )?(?:\w+ )?(?:period|interval|hour)\b",
+    rf"\b{_STEP}[-_ ]end(?:ing|ed)?\b(?!{_A_DATE})"
+    rf"|\bends?[- ]of[- ](?:[\w-]+ ){{0,3}}(?:\w+-)?{_STEP}\b"
+    r"|\b(?:averaged?|mean|sum|total|accumulated)s? (?:over|of|for|during) "
+    rf"the (?:preceding|previous) (?:\S+ )?{_STEP}"
+    r"|stamps?\W+end\b|\bende de[sr] (?:\S+ )?\S*(?:intervall|stunde|periode)|\b(?:intervall|perioden)ende\b",
     re.IGNORECASE,
 )
+_BESIDE_THE_POINT = re.compile(
+    r"\b(?:not|rather than|instead of) [^,]*|(?:publish|updat|settl|bill)ed at the end", re.I
+)
+_CLAUSES = re.compile(r"; |\. (?=[A-Z])")
+#: Zones that no region, product or word shares its name with.
+_PLAIN_ZONE = re.compile(r"\b(?:UTC|GMT|CES?T|MES?Z)\b")
+_FOR_MISSING = re.compile(r"missing|no[ _]?data|fill[ _]?value|fehl", re.IGNORECASE)
 _BEGINNING = re.compile(r"\b(?:hours?|periods?|intervals?)[- ]beginning\b|\b(?:start|beginning) of\b", re.IGNORECASE)
 _OF_TIMES = re.compile(r"\b(?:time(?:s|zone|stamps?)?|stamps?|hours?|dates|zeit(?:en|zone)?)\b", re.IGNORECASE)
 #: The keys under which a zone is given, and how many of its units make an hour.
@@ -21,14 +36,25 @@ _DATE_IN_TEXT = re.compile(r"\b(?:\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})\b")
 
 
 class Notes:
-    """The rows above a header."""
+    """Rows above a header, or others that hold no data."""
 
     def __init__(self, rows: list[list[str]]) -> None:
         self._rows = [[cell.strip() for cell in cells] for cells in rows]
         self._lines = [", ".join(filter(None, cells)) for cells in self._rows]
+        self._all_clauses = [clause for line in self._lines for clause in _CLAUSES.split(line[:2000])]
+        self._clauses = [clause for clause in self._all_clauses if not dates_the_record(clause)]
 
     def say_ending(self) -> bool:
-        return any(_ENDING.search(line) and not _BEGINNING.search(line) for line in self._lines)
+        stated = [_BESIDE_THE_POINT.sub("", clause) for clause in self._all_clauses]
+        return any(_ENDING.search(clause) and not _BEGINNING.search(clause) for clause in stated)
+
+    def signs_for_missing(self) -> list[float]:
+        """The numbers, such as -999, that are said to stand for no value."""
+        lines = filter(_FOR_MISSING.search, self._lines)
+        return [float(sign) for line in lines for sign in re.findall(r"(?<![\w.-])-?99+(?:\.[09]+)?(?![\w%])", line)]
+
+    def unclear_zone(self) -> str | None:
+        return next(filter(None, map(unclear_zone, filter(_OF_TIMES.search, self._clauses))), None)
 
     def zones(self, column: str) -> set[tuple[str, ...]]:
         """Each thing that they say of the zone of a column."""
@@ -38,8 +64,9 @@ class Notes:
         if zones := self._under_a_key() or self._of_a_weather_station():
             found = {zones}
         else:
-            remarks = [line for line in self._lines if _OF_TIMES.search(line) and not dates_the_record(line)]
-            found = set(map(zones_named, remarks)) - {()}
+            found = set(map(zones_named, filter(_OF_TIMES.search, self._clauses))) - {()}
+            timeless = [clause for clause in self._clauses if not re.search(r"\d:\d\d\b.*[A-Z]{3}", clause)]
+            found = found or set(map(zones_named, filter(_PLAIN_ZONE.search, timeless))) - {()}
         return found - {("UTC",)} if {"local", "lst"} & set(words(column)) else found
 
     def day(self) -> str | None:

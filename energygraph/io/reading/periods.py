@@ -8,13 +8,13 @@ import pandas as pd
 from energygraph.io.reading.cells import CellError, shown
 from energygraph.io.reading.clock import skipped, to_instants
 from energygraph.io.reading.layout import Layout
-from energygraph.io.reading.names import HOUR, MINUTE, counts, fold
+from energygraph.io.reading.names import HOUR, MINUTE, counts, fold, stated_minutes
 from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.timestamps import Stamps
 from energygraph.io.reading.zones import Zone
 
 _DAY = 24 * 60
-_NUMBER = re.compile(r"(\d{1,4})(?:(?::00){1,2}|[.,]0+)?[*ABab]?")
+_NUMBER = re.compile(r"(?:HE? ?|SP ?)?(\d{1,4})(?:(?::00){1,2}|[.,]0+)?[*ABab]?")
 
 
 def period_minutes(last: int) -> int | None:
@@ -28,17 +28,28 @@ class NumberedPeriods:
     The two differ on days when the clocks change, and only one of them then fits.
     """
 
-    def __init__(self, table: CellTable, layout: Layout, days: pd.DatetimeIndex, ends: bool | None) -> None:
+    def __init__(self, table: CellTable, layout: Layout, days: pd.DatetimeIndex, zone: Zone | None) -> None:
         assert layout.period is not None
-        self._days, self._column = days, layout.period
+        self._days, self._column, self._zone, ends = days, layout.period, zone, layout.ends
         self._numbers = numbers = _numbers(table, layout.period)
-        is_hour = counts(layout.period, HOUR)
+        if layout.within_hour and counts(layout.within_hour, MINUTE) and not numbers.all():
+            self._minutes = _starts_on_the_clock(numbers * 60 + _within_hour(table, layout), ends)
+        else:
+            self._minutes = self._counted(table, layout, ends)
+        self.stamps = Stamps(days + pd.to_timedelta(self._minutes, unit="min").as_unit(days.unit))
+
+    def _counted(self, table: CellTable, layout: Layout, ends: bool | None) -> np.ndarray:
+        """The minute of its day at which each row starts."""
+        assert layout.period is not None
+        numbers, days, is_hour = self._numbers, self._days, counts(layout.period, HOUR)
         if ends is None:
             ends = bool(numbers.min() > 0)
-            if ends and is_hour and numbers.max() < 23:
+            # Only the last hour of a day shows that they count from 1.
+            if ends and is_hour and numbers.max() < _hours_of_longest(days, self._zone):
                 cause = "the hours may be numbered by their start or their end; pass stamps='start' or stamps='end'"
                 raise table.error(cause, column=layout.period)
-        length = 60 if is_hour and numbers.max() <= 25 else period_minutes(numbers.max() + (not ends))
+        length = 60 if is_hour and numbers.max() <= 25 else stated_minutes(layout.period)
+        length = length or period_minutes(numbers.max() + (not ends))
         length = length or (30 if fold(layout.period) == "settlementperiod" and numbers.max() <= 50 else None)
         if length is None:
             cause = f"the periods run to {numbers.max()}, which does not show their length; give a whole day"
@@ -48,10 +59,10 @@ class NumberedPeriods:
             raise table.error(cause, position=int(numbers.argmin()), column=layout.period)
         if length == 60:  # some call the repeated hour the 25th, and keep it in its place
             numbers[1:][(numbers[1:] == 25) & (numbers[:-1] == 2) & (days[1:] == days[:-1])] = 2
-        self._length, self._minutes = length, (numbers - ends) * length + _within_hour(table, layout)
-        self.stamps = Stamps(days + pd.to_timedelta(self._minutes, unit="min").as_unit(days.unit))
+        return (numbers - ends) * length + _within_hour(table, layout)
 
-    def starts(self, zone: Zone | None, repeated: np.ndarray | None) -> pd.DatetimeIndex:
+    def starts(self, repeated: np.ndarray | None) -> pd.DatetimeIndex:
+        zone = self._zone
         try:
             if (beyond := np.flatnonzero(self._minutes >= _DAY)).size:
                 hint = "if the clocks went back on that day, pass its zone as tz=" if zone is None else f"not in {zone}"
@@ -72,6 +83,19 @@ class NumberedPeriods:
             ).any():
                 raise
             return starts
+
+
+def _starts_on_the_clock(minutes: np.ndarray, ends: bool | None) -> np.ndarray:
+    """Hours from 0 with their minutes are times of day, which end their steps if days run to 24:00."""
+    ends = bool(minutes.min() > 0 and minutes.max() == _DAY) if ends is None else ends
+    return minutes - np.diff(np.unique(minutes)).min(initial=60) * ends
+
+
+def _hours_of_longest(days: pd.DatetimeIndex, zone: Zone | None) -> int:
+    """24, unless the only day is that on which the clocks go forward."""
+    if zone is None or days.min() != days.max():
+        return 24
+    return 24 - int(skipped(pd.date_range(days[0], periods=24, freq="h"), zone).sum())
 
 
 def _numbers(table: CellTable, column: str) -> np.ndarray:

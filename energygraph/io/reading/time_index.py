@@ -7,7 +7,15 @@ import numpy as np
 import pandas as pd
 
 from energygraph.errors import EnergyGraphWarning, InputError
-from energygraph.io.reading.clock import check_steps, in_one_year, skipped, starts_from_ends, to_instants
+from energygraph.io.reading.clock import (
+    check_steps,
+    days_end_with_them,
+    in_one_year,
+    past_midnight,
+    skipped,
+    starts_from_ends,
+    to_instants,
+)
 from energygraph.io.reading.layout import Layout
 from energygraph.io.reading.numbers import is_missing
 from energygraph.io.reading.periods import NumberedPeriods
@@ -18,6 +26,7 @@ from energygraph.io.reading.zones import Zone
 
 #: Rows, oldest first, and when each starts.
 Timed = tuple[CellTable, pd.DatetimeIndex]
+_FOR_NO_VALUE = (-999, -999.9, -9900, -9999, -9999.9, -99999)
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,11 @@ class TimeReader:
 
     def read(self, table: CellTable) -> Timed:
         stamps = self.layout.stamps(table, self.dayfirst, gapless=not self.uneven)
+        if not self.layout.period:
+            stamps = _on_their_own_days(table, stamps)
+        if self.layout.unclear_zone and self.tz is not None and stamps.offsets is None and not self.layout.zones:
+            cause = f"its times are said to be in {self.layout.unclear_zone}, which does not tell their zone"
+            warn(table, f"{cause}; they are read as clock time in {self.tz} unless you pass file_tz=")
         zones = (self.tz,) if stamps.offsets is not None else self.layout.zones or (self.tz,)
         readings, faults = {}, []
         for zone in zones:
@@ -55,9 +69,11 @@ class TimeReader:
     def _in_zone(self, table: CellTable, stamps: Stamps, zone: Zone | None) -> Timed:
         layout = self.layout
         ends = stamps.run_to_24 if layout.ends is None else layout.ends
+        if ends and not layout.period and days_end_with_them(stamps.clock, layout.time):
+            stamps = stamps._replace(clock=stamps.clock + pd.Timedelta(days=1))
         days = stamps = stamps._replace(clock=in_one_year(stamps.clock, ends=ends and not layout.period))
         if layout.period:
-            stamps, ends = NumberedPeriods(table, layout, days.clock, layout.ends).stamps, False
+            stamps, ends = NumberedPeriods(table, layout, days.clock, zone).stamps, False
         if zone is not None and stamps.offsets is None and (absent := skipped(stamps.clock, zone)).any():
             # An empty row may stand for the hour that the clocks skip.
             absent[absent] = list(map(is_missing, table.take(absent).text(self.value)))
@@ -66,7 +82,7 @@ class TimeReader:
         with table.locating(layout.period or layout.time):
             if layout.period:
                 repeated = flags(table, layout.repeated_flag) if layout.repeated_flag else None
-                index = NumberedPeriods(table, layout, days.clock, layout.ends).starts(zone, repeated)
+                index = NumberedPeriods(table, layout, days.clock, zone).starts(repeated)
             else:
                 index = to_instants(stamps, zone, ends=ends)
         if not index.is_monotonic_increasing:
@@ -78,6 +94,22 @@ class TimeReader:
                 cause = "its stamps begin one step after midnight and stop at midnight, so they may end their intervals"
                 warn(table, f"{cause}; they are read as starts unless you pass stamps='end'")
             return table, starts_from_ends(index) if ends else index
+
+
+def _on_their_own_days(table: CellTable, stamps: Stamps) -> Stamps:
+    """Sorting would put the hours after midnight before the others of their day, and so scramble the values."""
+    clock = stamps.clock
+    if not (late := past_midnight(clock)).any():
+        return stamps
+    moved = clock + late * np.timedelta64(1, "D")
+    if clock[late].is_normalized:  # 00:00 stands for 24:00
+        return Stamps(moved, stamps.offsets, run_to_24=True)
+    at = int(late.argmax())
+    starts_the_day_before = clock[late].hour.max() >= 12
+    own = "end" if starts_the_day_before else "begin"
+    cause = f"in row {table.rows[at]} midnight passes and the date stays"
+    warn(table, f"{cause}, so each date is read as that on which its rows {own}")
+    return stamps._replace(clock=moved - pd.Timedelta(days=int(starts_the_day_before)))
 
 
 def _spans_days_by_its_ends(index: pd.DatetimeIndex, stamps: Stamps) -> bool:
@@ -93,6 +125,16 @@ def without_rows_to_come(table: CellTable, value: str) -> CellTable:
         return table
     warn(table, f"{value!r} has no values after row {table.rows[count - 1]}, so the series ends there")
     return table.take(np.arange(count))
+
+
+def check_for_signs_of_no_value(table: CellTable, column: str, values: np.ndarray, declared: list[float]) -> None:
+    """Some files write a number such as -999 where they have none."""
+    for at in np.flatnonzero(np.isin(values, declared))[:1]:
+        raise table.error(f"the value is missing: a note says so of {values[at]:g}", position=at, column=column)
+    usual = np.isin(values, _FOR_NO_VALUE) if values.min() <= max(_FOR_NO_VALUE) else np.zeros(1, bool)
+    if usual.any() and (usual.all() or values[~usual].min() > values[usual].max() / 10):
+        at = int(usual.argmax())
+        warn(table, f"{column!r} is {values[at]:g} in row {table.rows[at]}, which may stand for a missing value")
 
 
 def warn(table: CellTable, message: str) -> None:

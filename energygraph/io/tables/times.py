@@ -13,7 +13,7 @@ from energygraph.io.reading.cells import CellError
 from energygraph.io.reading.clock import to_instants
 from energygraph.io.reading.layout import Layout
 from energygraph.io.reading.timestamps import to_stamps
-from energygraph.io.reading.zones import check_zone
+from energygraph.io.reading.zones import Zone, check_zone
 from energygraph.io.tables.settings import SavedSettings
 from energygraph.io.tables.text import Text
 from energygraph.io.tables.writing import Cell
@@ -77,7 +77,11 @@ def _read_stamps(table: CellTable, layout: Layout, settings: SavedSettings, dayf
     if not len(table):
         raise table.error(f"there are no time steps below the header in row {table.header_row}")
     with table.locating(layout.time):
-        index = to_instants(layout.stamps(table, dayfirst), layout.zones[0] if len(layout.zones) == 1 else zone)
+        stamps = layout.stamps(table, dayfirst)
+        index = to_instants(stamps, layout.zones[0] if len(layout.zones) == 1 else zone)
+        if zone and len(layout.zones) > 1 and stamps.offsets is None and not _is_on_a_clock_of(index, layout.zones):
+            cause = f"the column names another zone than the setting 'timezone', {zone}"
+            raise table.error(f"{cause}; name it exactly, as in 'time ({layout.zones[0]})'", column=layout.time)
         if (backwards := np.flatnonzero(index[1:] <= index[:-1])).size:
             at = backwards[0] + 1
             hint = "; if the clocks changed then, give the setting 'timezone'" if index.tz is None else ""
@@ -85,6 +89,10 @@ def _read_stamps(table: CellTable, layout: Layout, settings: SavedSettings, dayf
     if resolution not in _RESOLUTIONS or (index.as_unit(resolution) != index).any():
         raise settings.error("resolution", f"the resolution must be one of {_RESOLUTIONS} that fits the stamps")
     return (index.tz_convert(zone) if zone else index).as_unit(resolution)
+
+
+def _is_on_a_clock_of(index: pd.DatetimeIndex, zones: tuple[Zone, ...]) -> bool:
+    return any(index.tz_convert(zone).tz_localize(None).equals(index.tz_localize(None)) for zone in zones)
 
 
 def read_axis(
