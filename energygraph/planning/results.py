@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
@@ -55,6 +55,17 @@ class PlanResults:
     def __iter__(self) -> Iterator[Any]:
         """The keys of its runs."""
         return (run.key for run in self._runs)
+
+    if not TYPE_CHECKING:  # a type checker would take any name for an attribute
+
+        def __getattr__(self, name: str) -> Any:
+            if name.startswith("_") or not hasattr(Results, name) or hasattr(PlanResults, name):
+                return object.__getattribute__(self, name)
+            first = ", ".join(map(repr, next(iter(self._runs)).labels))
+            raise AttributeError(
+                f"the results of a plan have {name} for each run; take it from "
+                f"results[{', '.join(self._outline.levels)}], as in results[{first}].{name}"
+            )
 
     @cached_property
     def objective(self) -> float:

@@ -89,3 +89,13 @@ def test_bad_terms_are_refused(options, text):
 def test_a_run_that_does_not_exist_is_named():
     with pytest.raises(KeyError, match=r"it has .'low', 'mid', 'high'."):
         solve()["dry"]
+
+
+def test_what_only_a_run_has_points_to_the_run():
+    results = eg.Model(eg.Plan(town(1), periods=[2030], scenarios=["wet", "dry"], weights=8760)).solve()
+    with pytest.raises(
+        AttributeError, match=r"results\[period, scenario\], as in results\[2030, 'wet'\].explain_price"
+    ):
+        results.explain_price("power", 0)
+    with pytest.raises(AttributeError, match="has no attribute 'nonsense'"):
+        _ = results.nonsense
