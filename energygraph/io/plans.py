@@ -37,7 +37,7 @@ _HEADERS = {
     LINKED: ["label"],
 }
 _COSTS = ["investment_costs", "operating_costs"]
-_TERMS = ("myopic", "risk_aversion", "cvar_alpha", "linked", "objective", "custom_costs")
+_TERMS = ("myopic", "risk_aversion", "cvar_alpha", "linked", "own_counts", "objective", "custom_costs")
 
 #: The tables and the settings of one system or one run.
 Content = tuple[Mapping[str, Sheet], Mapping[str, Cell]]
@@ -82,7 +82,7 @@ def save_plan(plan: Plan, path: str | PathLike[str], content_of: Callable[[Energ
             for step in np.flatnonzero(np.diff(weights, prepend=1))
         ],
     }
-    settings: dict[str, Cell] = {}
+    settings: dict[str, Cell] = {"own_counts": True} if plan._has_own_counts else {}
     if typical := plan._typical:
         rows[TYPICAL] = list(zip(typical.edges[:-1].tolist(), typical.order.tolist(), strict=True))
         rows[LINKED] = [[Text(label)] for label in typical.linked or ()]
@@ -118,6 +118,7 @@ def read_plan(table_set: TableSet, read_system: Callable[[TableSet], EnergySyste
         budgets.setdefault(label, {})[scenario] = amount
     by_run, terms = {run.key: systems[number] for run, number in runs.items()}, _terms(table_set, settings)
     plan = _located(table_set, lambda: Plan(by_run, budgets=budgets, **terms))
+    plan._has_own_counts = _switch(settings, "own_counts")
     for at, (period, scenario, step, weight) in enumerate(_rows(table_set, WEIGHTS, "wtnn")):
         weights = plan._weights.get(run := RunName(period, scenario))
         if weights is None or step not in range(len(weights)) or not 0 < weight < np.inf:
@@ -176,13 +177,18 @@ def _save(
 
 def _terms(table_set: TableSet, settings: SavedSettings) -> dict[str, Any]:
     terms: dict[str, Any] = {name: settings.number(name) for name in ("risk_aversion", "cvar_alpha")}
-    if (myopic := (settings.get("myopic") or "false").casefold()) not in ("true", "false"):
-        raise settings.error("myopic", "this must be TRUE or FALSE")
+    terms["myopic"] = _switch(settings, "myopic")
     if periods := _rows(table_set, PERIODS, "wnn"):
         terms["periods"] = [year for year, _, _ in periods]
         terms["period_weights"] = {year: weight for year, weight, _ in periods}
         terms["period_years"] = {year: years for year, _, years in periods}
-    return terms | {"myopic": myopic == "true", "scenarios": dict(_rows(table_set, SCENARIOS, "tn")) or None}
+    return terms | {"scenarios": dict(_rows(table_set, SCENARIOS, "tn")) or None}
+
+
+def _switch(settings: SavedSettings, name: str) -> bool:
+    if (text := (settings.get(name) or "false").casefold()) not in ("true", "false"):
+        raise settings.error(name, "this must be TRUE or FALSE")
+    return text == "true"
 
 
 def _runs(table_set: TableSet) -> dict[RunName, int]:

@@ -71,6 +71,8 @@ class Plan:
         self._systems = _systems_by_run(systems, self._outline)
         self._weights = {run: _weights_of(weights, run, system) for run, system in self._systems.items()}
         self._typical: TypicalPeriods | None = None
+        #: Whether the user has said how often each run counts, so that it need not stand for a year.
+        self._has_own_counts = period_weights is not None and (period_years is not None or not self._budgets)
 
     def __repr__(self) -> str:
         outline, typical = self._outline, self._typical

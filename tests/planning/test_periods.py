@@ -3,6 +3,7 @@ import math
 import pytest
 
 import energygraph as eg
+from tests.building import quietly
 from tests.planning.systems import PLANT, store, town, yearly
 
 pytestmark = pytest.mark.filterwarnings("error::energygraph.EnergyGraphWarning")
@@ -163,3 +164,19 @@ def test_a_capacity_that_is_chosen_in_one_period_and_given_in_another_is_refused
 def test_a_fault_in_one_system_names_its_period():
     with pytest.raises(eg.InputError, match=r"in period 2050: flow 'plant' -> 'power': variable_costs is NaN"):
         solve(lambda year: yearly(1, costs=math.nan if year == 2050 else 1))
+
+
+@pytest.mark.parametrize(
+    ("terms", "warns"),
+    [
+        ({}, True),
+        ({"period_weights": {2030: 8760}}, False),
+        ({"period_weights": {2030: 8760}, "budgets": {"co2": 1e6}}, True),
+        ({"period_weights": {2030: 8760}, "period_years": {2030: 8760}, "budgets": {"co2": 1e6}}, False),
+    ],
+)
+def test_a_run_need_not_be_a_year_if_the_user_says_how_often_it_counts(terms, warns, tmp_path):
+    plan = eg.Plan(town(1, eg.EmissionLimit("co2", limit=math.inf), size=5, emission_factor=1), periods=[2030], **terms)
+    plan.save(tmp_path / "plan")
+    for own in (plan, eg.load(tmp_path / "plan")):
+        assert any("would make it a year" in text for text in quietly(eg.Model(own).solve).warnings) == warns
