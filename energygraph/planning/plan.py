@@ -5,6 +5,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import permutations
 from os import PathLike
 from typing import Any
 
@@ -189,11 +190,19 @@ def _called(build: Callable[..., Any], run: RunName) -> Any:
     """By name if the function uses ours, and else by position; what the plan does not have is None if it is needed."""
     signature = inspect.signature(build)
     given = {name: label for name, label in run._asdict().items() if label is not None}
-    for arguments, keywords in (((), given), ((), run._asdict()), (run.labels, {}), (run, {})):
+    calls: list[tuple[Sequence[Any], dict[str, Any]]] = [((), given), ((), run._asdict()), (run.labels, {}), (run, {})]
+    if others := [name for name in signature.parameters if name not in run._fields]:
+        for ours, theirs in permutations(run._fields):  # it uses one of our names only
+            if ours in signature.parameters:
+                both = {ours: getattr(run, ours), others[0]: getattr(run, theirs)}
+                calls[2:2] = [((), {name: label for name, label in both.items() if label is not None}), ((), both)]
+    for arguments, keywords in calls:
         try:
-            signature.bind(*arguments, **keywords)
+            bound = signature.bind(*arguments, **keywords).arguments
         except TypeError:
             continue
+        if any(bound.get(name, label) != label for name, label in run._asdict().items()):
+            continue  # a scenario would be taken for a period, or the reverse
         with naming(run):
             return build(*arguments, **keywords)
     raise InputError(f"the function that gives the systems must take ({', '.join(given)}), but takes {signature}")

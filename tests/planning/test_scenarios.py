@@ -99,3 +99,23 @@ def test_what_only_a_run_has_points_to_the_run():
         results.explain_price("power", 0)
     with pytest.raises(AttributeError, match="has no attribute 'nonsense'"):
         _ = results.nonsense
+
+
+@pytest.mark.parametrize(
+    ("build", "periods", "demand"),
+    [
+        (lambda period=2030, weather=1: town(period + weather), None, 2037),
+        (lambda scenario, year: town(year - scenario), [2030], 2023),
+        (lambda weather, period: town(period - weather), [2030], 2023),
+        (lambda year, weather: town(year - weather), [2030], 2023),
+        (lambda scenario, factor=2: town(scenario * factor), None, 14),
+    ],
+)
+def test_a_function_that_uses_one_of_our_names_gets_that_by_name(build, periods, demand):
+    plan = eg.Plan(build, periods=periods, scenarios=[7])
+    assert plan[next(iter(plan))]["power", "demand"].fix.tolist() == [demand]
+
+
+def test_a_scenario_is_not_passed_as_a_period():
+    with pytest.raises(eg.InputError, match=r"must take \(scenario\), but takes \(period=2030\)"):
+        eg.Plan(lambda period=2030: town(period), scenarios=[1, 2])
