@@ -9,6 +9,7 @@ from energygraph.algebra.linear import Linear
 from energygraph.algebra.section import Section
 from energygraph.algebra.stack import Listed, Stack, one_below_another
 from energygraph.errors import InputError, did_you_mean
+from energygraph.graph.sum_limits import FlowLimit
 from energygraph.planning.outline import Outline
 from energygraph.planning.slices import PlanRun, Slice
 from energygraph.planning.vintages import Vintages
@@ -84,6 +85,11 @@ def add_budgets(
 
 def _total(part: Slice, label: str, run: PlanRun) -> Linear:
     program = part.program
+    if isinstance(rule := run.system.parts.get((label,)), FlowLimit) and rule.share_of:
+        raise InputError(
+            f"budgets names {rule.describe()}{run.name.where()}, whose share_of makes it a share, which does not add "
+            "up over the years; give the budget a FlowLimit of its own"
+        )
     totals = [family for name, family in program.run_sums.items() if name in program.published_to("shadow_prices")]
     for family in (family for family in totals if (label,) in family.keys):
         return part.placed.moved(family.value.take(np.array([family.keys.index((label,))])))

@@ -110,3 +110,10 @@ def test_delays_and_ramp_costs():
     assert solve(cyclic).objective == approx(3 * 2 * 2 * (5 - 3))
     with pytest.raises(eg.InputError, match="with typical periods, a delay needs cyclic_delay=True"):
         solve(eg.Plan(pipe()).typical_periods(order=[0, 0]))
+
+
+@pytest.mark.parametrize("lower", [-np.inf, 0.1])
+def test_a_share_takes_no_budget(lower):
+    system = valley(eg.FlowLimit("green", flows="hydro", share_of="demand", per="run", lower=lower, upper=0.5))
+    with pytest.raises(eg.InputError, match=r"budgets names .*'green' in period 2030, whose share_of"):
+        solve(eg.Plan(system, periods=[2030, 2031], budgets={"green": 4}))
