@@ -134,7 +134,10 @@ class Plan:
         are the typical figure less the real one.
         """
         typical = self._need_typical()
-        tables = {run.key: series_errors(system, typical, run) for run, system in self._snapshots().items()}
+        tables = {
+            run.key: series_errors(system, self._weights[run], typical, run)
+            for run, system in self._snapshots().items()
+        }
         return pd.concat(tables, names=self._outline.levels) if self._outline.levels else tables[()]
 
     def save(self, path: str | PathLike[str]) -> None:

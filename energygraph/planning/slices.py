@@ -97,7 +97,7 @@ class PlanRun:
         refuse_what_outlasts_a_period(system, typical)
         for number in range(len(typical.medoids)):
             weights = self.weights[typical.steps(number)]
-            short = typical_system(system, typical, number, self.name)
+            short = typical_system(system, self.weights, typical, number, self.name)
             self.slices.append(Slice(short, weights.mean(axis=0), len(weights), hours))
 
     @property

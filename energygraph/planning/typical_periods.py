@@ -11,6 +11,7 @@ import pandas as pd
 from energygraph.algebra.linear import Floats, Integers
 from energygraph.errors import InputError
 from energygraph.graph.formulations import IER
+from energygraph.graph.rounding import ROUNDING
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.graph.storage import GenericStorage
 from energygraph.planning.copies import changed, faults_of, series_of, with_parts, with_series
@@ -43,39 +44,55 @@ class TypicalPeriods:
         return [(label,) for label in storages if self.linked is None or label in self.linked]
 
 
-def by_duration_curve(stretches: Floats) -> Floats:
+def by_duration_curve(stretches: Floats, hours: Floats) -> Floats:
     """The sorted values of all stretches, averaged down to one stretch, in the order of their mean profile.
 
     After Hoffmann, Kotzur and Stolten (2022). The mean stays, and highs and lows are smoothed far less than by it.
+    ``hours`` are those for which each value counts.
     """
     count, steps = stretches.shape
     typical = np.empty(steps)
-    typical[np.argsort(stretches.mean(axis=0), kind="stable")] = np.sort(stretches, None).reshape(steps, count).mean(1)
+    ranks = np.argsort(by_mean(stretches, hours), kind="stable")
+    if _are_equal(hours):
+        typical[ranks] = np.sort(stretches, None).reshape(steps, count).mean(1)
+        return typical
+    rising = np.argsort(stretches, None)
+    ends, cuts = hours.ravel()[rising].cumsum(), hours.sum(axis=0)[ranks].cumsum()
+    edges = np.union1d(ends, cuts)
+    values, owners = (np.minimum(own.searchsorted(edges), len(own) - 1) for own in (ends, cuts))
+    lengths = np.diff(edges, prepend=0)
+    typical[ranks] = np.bincount(owners, stretches.ravel()[rising[values]] * lengths) / np.bincount(owners, lengths)
     return typical
 
 
-def by_mean(stretches: Floats) -> Floats:
-    return stretches.mean(axis=0)
+def by_mean(stretches: Floats, hours: Floats) -> Floats:
+    return np.average(stretches, axis=0, weights=None if _are_equal(hours) else hours)
 
 
-def by_medoid(stretches: Floats) -> Floats:
+def by_medoid(stretches: Floats, hours: Floats) -> Floats:
     return stretches[0]
 
 
+def _are_equal(hours: Floats) -> bool:
+    return bool(np.ptp(hours) <= ROUNDING * hours.max())
+
+
 #: A part takes the first under which its rules hold: a minimum stays below its maximum, and a switch 0 or 1.
-_REPRESENTATIONS: list[Callable[[Floats], Floats]] = [by_duration_curve, by_mean, by_medoid]
+_REPRESENTATIONS: list[Callable[..., Floats]] = [by_duration_curve, by_mean, by_medoid]
 
 
-def typical_system(system: Snapshot, typical: TypicalPeriods, number: int, run: RunName) -> Snapshot:
+def typical_system(system: Snapshot, weights: Floats, typical: TypicalPeriods, number: int, run: RunName) -> Snapshot:
     steps, linked = typical.steps(number), typical.linked_in(system)
     free = {"balanced": False, "initial_storage_level": None, "initial_content": None}
     time = system.time.between(steps[0, 0], steps[0, -1] + 1)
     time.stands_for = (system.time, steps)
     parts: dict[Key, Any] = {}
     left = list(system.parts)
+    hours = (system.time.hours * weights)[steps]
     for representation in _REPRESENTATIONS:
+        cut = partial(_cut, steps, len(system.time), partial(representation, hours=hours))
         for key in left:
-            part = with_series(system.parts[key], system.time, partial(_cut, steps, len(system.time), representation))
+            part = with_series(system.parts[key], system.time, cut)
             parts[key] = changed(part, **free) if key in linked else _with_own_cycles(part, steps[0], system)
         short = with_parts(system, parts, time)
         if not (left := [key for key in left if faults_of(short, key)]):
@@ -110,16 +127,20 @@ def refuse_what_outlasts_a_period(system: Snapshot, typical: TypicalPeriods) -> 
                 )
 
 
-def series_errors(system: Snapshot, typical: TypicalPeriods, run: RunName) -> pd.DataFrame:
-    short = [typical_system(system, typical, number, run) for number in range(len(typical.medoids))]
+def series_errors(system: Snapshot, weights: Floats, typical: TypicalPeriods, run: RunName) -> pd.DataFrame:
+    short = [typical_system(system, weights, typical, number, run) for number in range(len(typical.medoids))]
     stand_ins, errors = series_of(represented(system, typical, short)), {}
     for (key, field), real in series_of(system).items():
         stand_in = stand_ins[key, field]
         finite = np.isfinite(real) & np.isfinite(stand_in)
-        real, stand_in = real[finite], stand_in[finite]
+        real, stand_in, hours = real[finite], stand_in[finite], (system.time.hours * weights)[finite]
         if finite.any() and (span := np.ptp(real)):
             misses = [np.sqrt(np.mean(miss**2)) for miss in (stand_in - real, np.sort(stand_in) - np.sort(real))]
-            misses += [figure(stand_in) - figure(real) for figure in (np.mean, np.max, np.min)]
+            misses += [
+                (stand_in - real) @ hours / hours.sum(),
+                stand_in.max() - real.max(),
+                stand_in.min() - real.min(),
+            ]
             errors[" -> ".join(key), field] = np.array(misses) / span
     index = pd.MultiIndex.from_tuples(errors, names=["part", "field"])
     return pd.DataFrame(list(errors.values()), index, ["rmse", "duration_curve", "mean", "highest", "lowest"], float)

@@ -152,3 +152,21 @@ def test_weights_count_in_costs_totals_and_statistics_but_not_in_prices():
 def test_what_cannot_work_is_refused(arguments, text):
     with pytest.raises(eg.InputError, match=text):
         solve(island(4, balanced=False).typical_periods(**arguments))
+
+
+@pytest.mark.parametrize("weights", [[1, 1, 1, 1], [1, 1, 9, 9], [3, 0.1, 2, 7]])
+@pytest.mark.parametrize("first", [12, 2])
+def test_a_series_keeps_its_mean_with_uneven_steps_and_weights(first, weights):
+    demand, hours = np.array([9, 1, 2, 5]), np.array([first, 24 - first] * 2)
+    starts = pd.Timestamp("2030-01-01") + pd.to_timedelta(hours.cumsum() - hours, unit="h")
+    system = eg.EnergySystem(starts, end="2030-01-03")
+    system.add(list(town(demand, size=9, costs=1)))
+    plan = eg.Plan(system, weights=weights).typical_periods(1)
+    assert solve(plan).objective == pytest.approx((demand * hours * weights).sum())
+    assert plan.typical_errors["mean"].tolist() == pytest.approx([0])
+
+
+def test_a_duration_curve_counts_each_day_by_its_weight():
+    results = solve(eg.Plan(town([8, 0, 2, 4], size=9, freq="12h"), weights=[1, 1, 3, 3]).typical_periods(1))
+    # Sorted, they are 0, 2, 2, 2 and 4, 4, 4, 8. The weighted profile is 3.5, 3.
+    assert results.flows[PLANT].tolist() == pytest.approx([5, 1.5] * 2)
