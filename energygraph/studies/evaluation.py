@@ -27,7 +27,7 @@ from energygraph.studies.parallel import for_workers, in_parallel
 _ADDED = "unserved at "
 #: The label or carrier of a source that stands for demand that is not served.
 _SHORTAGE = re.compile(r"shortage|unserved|load[ _-]?shed", re.IGNORECASE)
-#: Unless it has a price, a shortage costs so many times the dearest energy, and so is the last resort.
+#: Unless it has a price, a shortage costs so many times the dearest energy, which seldom leaves a use for it.
 _LAST_RESORT = 1000
 #: Less than this share of the largest flow is rounding.
 _NEGLIGIBLE = 1e-7
@@ -63,7 +63,8 @@ def evaluate(
     number("shortage_costs", price, price > 0, "above 0")
     own = for_workers(chosen, workers, executor)
     tasks = [
-        partial(_operated, only(plan, name), own, added_in(results), price) for name in plan._outline.probabilities
+        partial(_operated, only(plan, name), own, added_in(results), price, shortage_costs is None)
+        for name in plan._outline.probabilities
     ]
     operated = in_parallel(tasks, workers, executor, own.threads)
     return Evaluation(plan, chosen, results.objective, operated, price if shortage_costs is None else 0.0)
@@ -126,15 +127,20 @@ class Evaluation:
         return float(self.objective - Model(self._plan).solve(**settings).objective)
 
 
-def _operated(plan: Plan, settings: Settings, added: Mapping[Any, float], price: float) -> PlanResults:
+def _operated(plan: Plan, settings: Settings, added: Mapping[Any, float], price: float, is_last: bool) -> PlanResults:
     plan = copy.copy(plan)
+    shortages = {(_ADDED + bus, bus) for system in plan._systems.values() for bus in _buses(system)}
     plan._systems = {run: _with_shortages(system, price) for run, system in plan._systems.items()}
-    return solved(plan, settings, added)
+    return solved(plan, settings, added, shortages if is_last else ())
+
+
+def _buses(system: EnergySystem) -> list[str]:
+    graph = system.graph
+    return [node.label for node in system if isinstance(node, Bus) and node.balanced and graph.degree(node.label)]
 
 
 def _with_shortages(system: EnergySystem, price: float) -> EnergySystem:
-    graph, system = system.graph, system.copy()
-    buses = [node.label for node in system if isinstance(node, Bus) and node.balanced and graph.degree(node.label)]
+    buses, system = _buses(system), system.copy()
     system.add(Source(_ADDED + bus, outputs={bus: Flow(variable_costs=price)}) for bus in buses)
     return system
 

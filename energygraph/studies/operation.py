@@ -1,19 +1,24 @@
 """Solves one scenario of a plan, with or without capacities that were chosen elsewhere."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
+from energygraph.algebra.linear import Floats
+from energygraph.algebra.problem import Problem, Solution
 from energygraph.algebra.pyomo_views.restating import restated
 from energygraph.algebra.stack import columns_of
 from energygraph.errors import InputError
+from energygraph.graph.rounding import exceeds
 from energygraph.graph.snapshot import Key
 from energygraph.model import Model, edits_of
 from energygraph.planning.outline import RunName
 from energygraph.planning.plan import Plan
+from energygraph.planning.program import PlanProgram
 from energygraph.planning.records import read_solution
 from energygraph.planning.results import PlanResults
 from energygraph.solvers.pipeline import Solver
@@ -30,7 +35,13 @@ def only(plan: Plan, scenario: Any) -> Plan:
     return one
 
 
-def solved(plan: Plan, settings: Settings, added: Mapping[tuple[Any, Key], float] | None = None) -> PlanResults:
+def solved(
+    plan: Plan,
+    settings: Settings,
+    added: Mapping[tuple[Any, Key], float] | None = None,
+    last_resort: Collection[Key] = (),
+) -> PlanResults:
+    """The flows of ``last_resort`` cost as little in all as they can, whatever the others then cost."""
     model = Model(plan)
     edits = edits_of(model)
     lower, upper = edits.problem.lower.copy(), edits.problem.upper.copy()
@@ -44,4 +55,26 @@ def solved(plan: Plan, settings: Settings, added: Mapping[tuple[Any, Key], float
         lower[columns] = upper[columns] = (added[year, key] - size.constant.item()) / np.ravel(size.terms[0].factors)[0]
     problem = replace(edits.problem, lower=lower, upper=upper)
     assert model._plan is not None
-    return read_solution(model._plan, Solver(settings).solve(*restated(model._plan.stack, edits, problem)), edits)
+    program = model._plan
+
+    def solve(problem: Problem, *new_rows: str) -> Solution:
+        return Solver(settings).solve(*restated(program.stack, edits, problem, *new_rows))
+
+    solution, dear = solve(problem), _costs_of(last_resort, program, problem)
+    if (spent := dear @ solution.values) > 0:
+        least = max(dear @ solve(replace(problem, cost=dear, offset=0.0)).values, 0.0)
+        if exceeds(spent, least):  # a peak charge or a start can outweigh any price for energy
+            bounded = problem.with_rows(sparse.csr_array(dear[None]), np.array([-np.inf]), np.array([least]))
+            solution = solve(bounded, "on what goes unserved")
+            solution = replace(solution, duals=None if solution.duals is None else solution.duals[:-1])
+    return read_solution(program, solution, edits)
+
+
+def _costs_of(flows: Collection[Key], plan: PlanProgram, problem: Problem) -> Floats:
+    """The costs of the problem, with 0 for all other columns."""
+    costs = np.zeros(len(problem.cost))
+    for part in plan.slices if flows else ():
+        for key, power in part.published("_flows").items():
+            if key in flows:
+                costs[columns_of(power)] = problem.cost[columns_of(power)]
+    return costs

@@ -69,3 +69,15 @@ def test_scenarios_without_a_mean_are_refused():
         eg.value_of_information(eg.Plan({"a": town(1), "b": town(1, imports=5)}, scenarios=["a", "b"]))
     with pytest.raises(eg.InputError, match="without risk_aversion"):
         eg.value_of_information(eg.Plan(newsvendor, scenarios=CHANCES, risk_aversion=1, cvar_alpha=0.5))
+
+
+@pytest.mark.parametrize("quadratic_costs", [0, 1])
+@pytest.mark.parametrize(("size", "unserved"), [(3, 0), (2.5, 0.5)])
+def test_demand_does_not_go_unserved_to_save_a_peak_charge(size, unserved, quadratic_costs):
+    charge = eg.PeakCharge("tariff", flows="plant", per="year", price=1e5)
+    system = town([2, 3], charge, size=size, quadratic_costs=quadratic_costs)
+    plan = eg.Plan(system, weights=[8000, 1])
+    check = eg.evaluate(plan, eg.Model(town(1, size=1)).solve())
+    energy, squares = 8000 * 2 + size, 8000 * 4 + size**2
+    assert check.unserved == pytest.approx(unserved, abs=1e-5)
+    assert check.objective == pytest.approx(1e5 * size + 10 * energy + quadratic_costs * squares)
