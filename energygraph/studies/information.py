@@ -40,7 +40,8 @@ def value_of_information(
     ``stochastic`` is the objective of the plan. With ``perfect_information``, each scenario has capacities of its own.
     With ``mean_scenario``, the capacities are chosen for the mean of all inputs; it is infinite if they then fail.
 
-    :param mean: A system, or a plan with the same periods, in place of that mean.
+    :param mean: In place of that mean: a system, which takes the plan's periods, weights and budgets, or a plan
+        with the same periods.
     :param workers: So many local processes share the solves.
     :param executor: As in :func:`sweep`, in their place.
     :param settings: The keywords of :meth:`Model.solve`.
@@ -49,6 +50,8 @@ def value_of_information(
     if not outline.has_scenarios or outline.risk_aversion or outline.myopic:
         raise InputError("the value of information needs a plan with scenarios, and without risk_aversion or myopic")
     chosen = for_workers(chosen, workers, executor)
+    if isinstance(mean, EnergySystem):
+        mean = _on_the_terms_of(plan, mean)
     added = added_in(solved(_MeanPlan(plan) if mean is None else as_plan(mean), chosen))
     alone = [only(plan, scenario) for scenario in outline.probabilities]
     tasks = [partial(_objective, own, chosen, None) for own in (plan, *alone)]
@@ -75,16 +78,33 @@ def _objective(plan: Plan, settings: Settings, added: Mapping[tuple[Any, Key], f
         return math.inf
 
 
+def _without_scenarios(plan: Plan) -> Plan:
+    """Its outline and budgets; the rest is still to be replaced."""
+    one, shares = copy.copy(plan), list(plan._outline.probabilities.values())
+    one._outline = replace(plan._outline, probabilities={None: 1.0})
+    one._budgets = {label: {None: _mean(list(own.values()), shares, label)} for label, own in plan._budgets.items()}
+    return one
+
+
+def _on_the_terms_of(plan: Plan, system: EnergySystem) -> Plan:
+    one = _without_scenarios(plan)
+    one._systems, one._weights, one._typical = dict.fromkeys(one._outline.runs, system), {}, None
+    for run in one._outline.runs:
+        theirs = {other: weights for other, weights in plan._weights.items() if other.period == run.period}
+        fitting = [other for other in theirs if np.array_equal(plan._systems[other]._time.hours, system._time.hours)]
+        if not fitting and any((weights != 1).any() for weights in theirs.values()):
+            raise InputError(f"mean has other steps than the plan{run.where()}, so give it as a Plan with its weights")
+        one._weights[run] = theirs[fitting[0]] if fitting else np.ones(len(system.timeindex))
+    return one
+
+
 class _MeanPlan(Plan):
     """One scenario, in which each number and series is the mean of those of a plan."""
 
     def __init__(self, plan: Plan) -> None:
-        vars(self).update(vars(copy.copy(plan)))
+        vars(self).update(vars(_without_scenarios(plan)))
         systems, chances = plan._snapshots(), plan._outline.probabilities
-        self._outline, shares = replace(plan._outline, probabilities={None: 1.0}), list(chances.values())
-        self._budgets = {
-            label: {None: _mean(list(own.values()), shares, label)} for label, own in plan._budgets.items()
-        }
+        shares = list(chances.values())
         runs = {run: [RunName(run.period, scenario) for scenario in chances] for run in self._outline.runs}
         self._means = {run: _mean_system([systems[one] for one in own], shares) for run, own in runs.items()}
         self._weights = {

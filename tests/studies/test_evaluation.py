@@ -81,3 +81,12 @@ def test_demand_does_not_go_unserved_to_save_a_peak_charge(size, unserved, quadr
     energy, squares = 8000 * 2 + size, 8000 * 4 + size**2
     assert check.unserved == pytest.approx(unserved, abs=1e-5)
     assert check.objective == pytest.approx(1e5 * size + 10 * energy + quadratic_costs * squares)
+
+
+@pytest.mark.parametrize("periods", [None, [2030]])
+def test_a_system_for_the_mean_counts_as_the_plan_does(periods):
+    plan = eg.Plan(lambda period, scenario: town(scenario, imports=20), periods=periods, scenarios=[1, 3], weights=8760)
+    values = eg.value_of_information(plan, mean=town(2, imports=20))
+    assert values["mean_scenario"] == pytest.approx(2 * 100 + 8760 * (10 + (2 * 10 + 20)) / 2)
+    with pytest.raises(eg.InputError, match=r"mean has other steps .* a Plan with its weights"):
+        eg.value_of_information(plan, mean=town([2, 2]))
