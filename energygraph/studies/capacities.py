@@ -49,14 +49,18 @@ def weights_in(
     known = list(known)
     if not isinstance(group, Mapping):
         group = dict.fromkeys(group if isinstance(group, list | set | frozenset) else [group], 1.0)
-    years, weights = {year for year, _ in known}, {}
+    years, weights = {year for year, _ in known}, dict[tuple[Any, Key], float]()
     for name, weight in group.items():
         by_year = weight if isinstance(weight, Mapping) else dict.fromkeys(years, weight)
         for year in by_year.keys() - years:
             raise InputError(f"the weights of {name!r} name the period {year!r}, which the plan does not have")
         keys = _named(name, {key for _, key in known}, systems)
         for year, key in (pair for pair in known if pair[1] in keys):
-            weights[year, key] = number(f"the weight of {name!r}", by_year.get(year, 0))
+            if year in by_year:
+                own = number(f"the weight of {name!r}", by_year[year])
+                if weights.setdefault((year, key), own) != own:
+                    who = " -> ".join(map(repr, key))
+                    raise InputError(f"the group picks {who} twice, and gives it another weight by {label_of(name)!r}")
     if not any(weights.values()):
         raise InputError("the group holds no capacity with a weight")
     return weights

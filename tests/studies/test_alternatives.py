@@ -108,3 +108,8 @@ def test_what_has_no_alternatives_is_refused():
         eg.Alternatives(town(1), slack=5)
     with pytest.raises(eg.InputError, match="did you mean 'plant'"):
         eg.Alternatives(town(1), slack=0.1).least("plamt")
+
+
+def test_a_capacity_cannot_have_two_weights():
+    with pytest.raises(eg.InputError, match="picks 'rival' -> 'power' twice, and gives it another weight by 'rival'"):
+        eg.Alternatives(two_plants(), slack=0.1).most({"sun": 1, "rival": 2})
