@@ -17,6 +17,7 @@ from energygraph.graph.snapshot import Key
 from energygraph.planning.outline import RunName
 from energygraph.planning.program import PlanProgram
 from energygraph.planning.results import PlanResults, RunCosts
+from energygraph.planning.rule_costs import book_to_steps
 from energygraph.planning.slices import VINTAGE_COSTS, PlanRun, Slice
 from energygraph.planning.typical_periods import represented
 from energygraph.results.record import DUAL, LUMP_COSTS, STEP_COSTS, WEIGHTS, Outcome, Record
@@ -73,6 +74,7 @@ class _Reader:
         by_slice = [_values(part, values[part.placed.columns]) for part in run.slices]
         record.tables = _joined(run, by_slice)
         record.tables[LUMP_COSTS] = self._lump_costs(run, _summed([tables[LUMP_COSTS] for tables in by_slice]))
+        book_to_steps(record, run.system)
         if (run.weights != 1).any():
             weights = run.on_real_axis([part.weights for part in run.slices])
             record.tables[WEIGHTS] = Table([()], weights[None])

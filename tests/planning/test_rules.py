@@ -117,3 +117,18 @@ def test_a_share_takes_no_budget(lower):
     system = valley(eg.FlowLimit("green", flows="hydro", share_of="demand", per="run", lower=lower, upper=0.5))
     with pytest.raises(eg.InputError, match=r"budgets names .*'green' in period 2030, whose share_of"):
         solve(eg.Plan(system, periods=[2030, 2031], budgets={"green": 4}))
+
+
+@pytest.mark.parametrize("typical", [False, True])
+def test_each_month_bears_its_own_peak_and_penalty(typical):
+    system = eg.EnergySystem(pd.date_range("2030-01-30", periods=4, freq="D"))
+    system.add(
+        eg.Bus("el"), plant("grid"), eg.Sink("demand", inputs={"el": eg.Flow(nominal_capacity=1, fix=[1, 3, 5, 1])})
+    )
+    system.add(eg.PeakCharge("tariff", flows="grid", per="month", price=[100, 10], reached=2))
+    system.add(eg.FlowLimit("quota", flows="grid", per="month", upper=[96, 120], penalty=1))
+    results = solve(system.typical_periods(order=[0, 1, 2, 0]) if typical else eg.Plan(system))
+    assert results.costs_by_step()["tariff", "peak"].tolist() == approx([200, 100, 50, 0])
+    assert results.costs_by_step()["quota", "penalty"].tolist() == approx([0, 0, 0, 24])
+    assert results.statistics(per="month")["costs"].groupby("month").sum().tolist() == approx([300, 74])
+    assert results.objective == approx(374)

@@ -136,6 +136,7 @@ def add_period_penalty(block: Block, limits: Members, periods: Members, bounded:
         booked = at_last_steps(time, money.sum_into(soft.parents, len(periods)) * ends, periods, len(limits))
         block.cost("penalty", paying, booked.take(paying.parents), bearers=[key[:1] for key in paying.keys])
     else:
+        block.expression("_penalty_money", soft, money, per_step=False)
         block.cost("penalty", soft, money, per_step=False, bearers=[key[:1] for key in soft.keys])
     block.expression("energy_missed", soft, missed, per_step=False)
     block.publish("energy_missed", "_rule_missed")

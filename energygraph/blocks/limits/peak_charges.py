@@ -54,7 +54,9 @@ def add_peak_charge(block: Block, charges: Members) -> None:
         bill = at_last_steps(time, (peak - paid[:, None]) * price, periods, len(charges))
         block.cost("peak", charges, Measured(bill, partial(_rises, metered, periods, pieces, floor, paid, price[:, 0])))
     else:
-        money = peak * (price * _bills(block, charges, periods))
+        money = block.expression(
+            "_peak_money", periods, peak * (price * _bills(block, charges, periods)), per_step=False
+        )
         block.cost("peak", periods, money, per_step=False, bearers=[key[:1] for key in periods.keys])
     publish_metered(block, "peak", charges, metered)
     block.expression("_reached", charges, charges.reached, per_step=False)

@@ -13,6 +13,9 @@ from energygraph.graph.calendar_periods import Calendar, calendar_of
 from energygraph.graph.snapshot import Key
 from energygraph.graph.time import TimeAxis
 
+#: In a plan: by kind of cost, the expression that has it for each rule and period.
+MONEY_BY_PERIOD = {"peak": "limits._peak_money", "penalty": "limits._penalty_money"}
+
 
 class RulePeriod(NamedTuple):
     """One period of one rule."""
