@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from energygraph.algebra.linear import Integers
+from energygraph.algebra.linear import Floats, Integers
 from energygraph.algebra.problem import Problem, Solution
 from energygraph.algebra.pyomo_views.edits import Edits
 from energygraph.algebra.pyomo_views.restating import restated
@@ -50,6 +50,16 @@ def solve_myopically(plan: PlanProgram, edits: Edits, settings: Settings) -> Sol
         duality_gap=None if None in gaps else max(gap or 0.0 for gap in gaps),
         warnings=[text for solution in solutions for text in solution.warnings],
     )
+
+
+def reduced_costs(plan: PlanProgram, problem: Problem, duals: Floats) -> Floats:
+    """Those of each stage's own solve, which knows nothing of later rows."""
+    if not plan.outline.myopic:
+        return problem.reduced_costs(duals)
+    (of_row, of_column), reduced = _stages(problem, plan.stage_ends), np.zeros(len(problem.cost))
+    for stage in range(len(plan.stage_ends)):
+        reduced[of_column == stage] = problem.reduced_costs(np.where(of_row == stage, duals, 0))[of_column == stage]
+    return reduced
 
 
 def _stages(problem: Problem, ends: list[tuple[int, int]]) -> tuple[Integers, Integers]:

@@ -14,6 +14,7 @@ from energygraph.algebra.pyomo_views import exchange
 from energygraph.algebra.pyomo_views.edits import Edits
 from energygraph.algebra.window import Table
 from energygraph.graph.snapshot import Key
+from energygraph.planning.myopia import reduced_costs
 from energygraph.planning.outline import RunName
 from energygraph.planning.program import PlanProgram
 from energygraph.planning.results import PlanResults, RunCosts
@@ -60,7 +61,7 @@ class _Reader:
         self.costs: dict[RunName, RunCosts] = {}
         self._additions: dict[RunName, dict[Key, float]] = {}
         if solution.duals is not None:
-            self._reduced = edits.problem.reduced_costs(solution.duals)
+            self._reduced = reduced_costs(plan, edits.problem, solution.duals)
             self._duals = np.where(edits.dropped, np.nan, solution.duals[: len(edits.dropped)])
             self._of_capacity = self._capacity_duals()
 

@@ -180,3 +180,8 @@ def test_a_run_need_not_be_a_year_if_the_user_says_how_often_it_counts(terms, wa
     plan.save(tmp_path / "plan")
     for own in (plan, eg.load(tmp_path / "plan")):
         assert any("would make it a year" in text for text in quietly(eg.Model(own).solve).warnings) == warns
+
+
+def test_a_myopic_period_values_its_bounds_by_itself_alone():
+    results = solve(yearly(7, size=eg.Investment(ep_costs=760, maximum=2), costs=0, imports=1), myopic=True)
+    assert results.dual("flows.invest").tolist() == pytest.approx([760 - 8760] * 3)
