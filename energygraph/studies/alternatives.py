@@ -35,6 +35,7 @@ _SAME = 1e-4
 _TRIES = 3
 #: Beside the costs, a group is first weighted with so many times what it costs itself.
 _EMPHASIS = 100
+_COSTS_ROW = "on the costs of an alternative"
 
 
 class Alternatives:
@@ -188,13 +189,19 @@ class _Search:
         return solution if is_spent or at_bound[factors != 0].all() else None
 
     def _in_two_solves(self, bounded: Problem, factors: Floats) -> Solution:
-        """Money may be left, which the first is free to waste."""
+        """Money may be left, which the first is free to waste, as on the dearer members of the group."""
         first = self._solved(self._unpriced, replace(bounded, cost=factors, offset=0.0))
+        if np.count_nonzero(factors) > 1:  # another matrix, so another solver, and ours keeps its basis
+            held = self.problem.with_rows(
+                sparse.csr_array(factors[None]), np.array([-np.inf]), factors[None] @ first.values
+            )
+            stated = restated(self._unpriced, self._edits, held, _COSTS_ROW, "on the group of an alternative")
+            return replace(Solver(self._solver.settings).solve(*stated), gap=first.gap)
         lower, upper = (np.where(factors != 0, first.values, side) for side in (bounded.lower, bounded.upper))
         return replace(self._solved(self._unpriced, replace(self.problem, lower=lower, upper=upper)), gap=first.gap)
 
     def _solved(self, program: Program, problem: Problem) -> Solution:
-        return self._solver.solve(*restated(program, self._edits, problem, "on the costs of an alternative"))
+        return self._solver.solve(*restated(program, self._edits, problem, _COSTS_ROW))
 
 
 def _on_own_search(search: Callable[[], _Search], method: Callable[..., Any], weights: Any) -> Any:

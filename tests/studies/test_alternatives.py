@@ -113,3 +113,15 @@ def test_what_has_no_alternatives_is_refused():
 def test_a_capacity_cannot_have_two_weights():
     with pytest.raises(eg.InputError, match="picks 'rival' -> 'power' twice, and gives it another weight by 'rival'"):
         eg.Alternatives(two_plants(), slack=0.1).most({"sun": 1, "rival": 2})
+
+
+@pytest.mark.parametrize("costs", [(1, 2, 3), (3, 1, 2), (2, 3, 1)])
+@pytest.mark.parametrize("module_size", [None, 1])
+def test_a_group_at_its_limit_is_made_of_its_cheapest_members(costs, module_size):
+    sizes = [eg.Investment(ep_costs=own, module_size=module_size) for own in costs]
+    idle = [
+        eg.Source(name, outputs={"power": eg.Flow(nominal_capacity=size, variable_costs=200)}, carrier="idle")
+        for name, size in zip("abc", sizes, strict=True)
+    ]
+    search = eg.Alternatives(town(20, *idle, eg.CapacityLimit("roof", capacities="idle", upper=10)), slack=0.5)
+    assert search.most("idle").objective == pytest.approx(20 * 110 + 10)
