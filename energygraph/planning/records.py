@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from energygraph.algebra.pyomo_views import exchange
 from energygraph.algebra.pyomo_views.edits import Edits
 from energygraph.algebra.window import Table
 from energygraph.graph.snapshot import Key
+from energygraph.planning.capacity_duals import capacity_duals
 from energygraph.planning.myopia import reduced_costs
 from energygraph.planning.outline import RunName
 from energygraph.planning.program import PlanProgram
@@ -63,7 +63,7 @@ class _Reader:
         if solution.duals is not None:
             self._reduced = reduced_costs(plan, edits.problem, solution.duals)
             self._duals = np.where(edits.dropped, np.nan, solution.duals[: len(edits.dropped)])
-            self._of_capacity = self._capacity_duals()
+            self._of_capacity = capacity_duals(plan, edits.problem, self._duals, self._reduced)
 
     def record(self, run: PlanRun) -> Record:
         solution, linked = self._solution, self._plan.linked.get(run.name)
@@ -124,7 +124,7 @@ class _Reader:
             if not table.per_step:
                 tables[name] = table = _summed([own[name] for own in by_slice if name in own])
                 for row, key in enumerate(table.keys):
-                    if (shared := (run.name.period, name, key)) in self._of_capacity:
+                    if (shared := (run.name, name, key)) in self._of_capacity:
                         table.values[row] = self._of_capacity[shared] / weight
         budgets = {label: row for (label, own), row in self._plan.budget_rows.items() if own == run.name.scenario}
         if budgets:
@@ -138,20 +138,6 @@ class _Reader:
         tables = _read(program.variables.values(), self._reduced[placed.columns] / weight)
         tables |= _read(program.rows.values(), placed.duals(self._duals) / weight)
         return {name: _per_occurrence(table, part) for name, table in tables.items()}
-
-    def _capacity_duals(self) -> dict[tuple[Any, str, Key], float]:
-        """What bounds capacities alone is repeated in all slices of a period, and its dual is spread over them."""
-        sums = defaultdict[tuple[Any, str, Key], float](float)
-        for run in self._plan.runs:
-            for part in run.slices:
-                of_rows = np.where(part.sizing_rows, part.placed.duals(self._duals), np.nan)
-                of_columns = np.where(part.sizing, self._reduced[part.placed.columns], np.nan)
-                for families, vector in ((part.program.rows, of_rows), (part.program.variables, of_columns)):
-                    for family in (family for family in families.values() if not family.per_step):
-                        for key, dual in zip(family.keys, family.read(vector)[:, 0], strict=True):
-                            if not np.isnan(dual):
-                                sums[run.name.period, family.name, key] += dual
-        return dict(sums)
 
 
 def _values(part: Slice, values: Floats) -> dict[str, Table]:

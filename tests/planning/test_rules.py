@@ -132,3 +132,12 @@ def test_each_month_bears_its_own_peak_and_penalty(typical):
     assert results.costs_by_step()["quota", "penalty"].tolist() == approx([0, 0, 0, 24])
     assert results.statistics(per="month")["costs"].groupby("month").sum().tolist() == approx([300, 74])
     assert results.objective == approx(374)
+
+
+@pytest.mark.parametrize(("roofs", "prices"), [((5, 8, 5), [9, 0, 9]), ((5, 5, 5), [9, 9, 9])])
+def test_a_limit_on_capacities_has_no_price_in_a_scenario_where_it_is_loose(roofs, prices):
+    def build(scenario):
+        roof = eg.CapacityLimit("roof", capacities="pv", upper=roofs[scenario])
+        return market(1, plant("pv", eg.Investment(ep_costs=1)), plant("backup", cost=10), roof, demand=9)
+
+    assert solve(eg.Plan(build, scenarios=range(3))).shadow_prices["roof"].tolist() == approx(prices)
