@@ -15,7 +15,7 @@ from energygraph.algebra.problem import Problem, Solution
 from energygraph.algebra.program import Program
 from energygraph.algebra.pyomo_views.restating import restated
 from energygraph.arguments import check_count
-from energygraph.errors import InputError
+from energygraph.errors import InputError, UnboundedError
 from energygraph.graph.rounding import ROUNDING
 from energygraph.graph.snapshot import Key
 from energygraph.graph.system import EnergySystem
@@ -74,7 +74,7 @@ class Alternatives:
         return self._search.least(_negative(self._weights(group)))
 
     def ranges(self, groups: Any, *, workers: int | None = None, executor: Any = None) -> pd.DataFrame:
-        """A table with the ``least``, the ``optimum`` and the ``most`` of each group.
+        """A table with the ``least``, the ``optimum`` and the ``most`` of each group, which may be infinite.
 
         :param groups: A list of groups, or a dict of names and groups.
         :param workers: So many local processes share the groups, each with a model of its own.
@@ -161,11 +161,17 @@ class _Search:
         # In the size of the costs, for which the solver has chosen its units.
         factors *= (abs(problem.cost[factors != 0]).max() or abs(problem.cost).max() or 1.0) / abs(factors).max()
         bounded = replace(problem, row_upper=np.append(problem.row_upper[:-1], self.most_costs - problem.offset))
-        solution = self._in_one_solve(bounded, factors) or self._in_two_solves(bounded, factors)
+        try:
+            solution = self._in_one_solve(bounded, factors) or self._in_two_solves(bounded, factors)
+        except UnboundedError as error:
+            growing = str(error).partition("\n")[2]
+            raise UnboundedError(
+                f"the group has no end within the slack; give it a cost or a maximum:\n{growing}"
+            ) from None
         return self.results_of(replace(solution, duals=None, pricing=None))
 
     def range_of(self, weights: Mapping[tuple[Any, Key], float]) -> tuple[float, float]:
-        return _sum(weights, self.least(weights)), _sum(weights, self.least(_negative(weights)))
+        return self._least_sum(weights), 0.0 - self._least_sum(_negative(weights))
 
     def factors(self, weights: Mapping[tuple[Any, Key], float]) -> Floats:
         total = sum((self.additions[name] * weight for name, weight in weights.items()), Linear(1))
@@ -174,6 +180,12 @@ class _Search:
     def results_of(self, solution: Solution) -> Any:
         duals = None if solution.duals is None else solution.duals[:-1]
         return self._model._results_of(replace(solution, duals=duals), self._edits)
+
+    def _least_sum(self, weights: Mapping[tuple[Any, Key], float]) -> float:
+        try:
+            return _sum(weights, self.least(weights))
+        except UnboundedError:
+            return -np.inf
 
     def _in_one_solve(self, bounded: Problem, factors: Floats) -> Solution | None:
         """Without costs, operation is arbitrary and the problem degenerate, so they stay in the objective.

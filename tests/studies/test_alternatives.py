@@ -125,3 +125,11 @@ def test_a_group_at_its_limit_is_made_of_its_cheapest_members(costs, module_size
     ]
     search = eg.Alternatives(town(20, *idle, eg.CapacityLimit("roof", capacities="idle", upper=10)), slack=0.5)
     assert search.most("idle").objective == pytest.approx(20 * 110 + 10)
+
+
+def test_a_capacity_that_costs_nothing_has_no_most():
+    spare = eg.Source("spare", outputs={"power": eg.Flow(nominal_capacity=eg.Investment(), variable_costs=1e4)})
+    search = eg.Alternatives(town(10, spare, costs=0), slack=0.1)
+    assert search.ranges(["spare", "plant"])["most"].tolist() == pytest.approx([float("inf"), 11])
+    with pytest.raises(eg.UnboundedError, match=r"(?s)no end within the slack; give it a cost or a maximum.*'spare'"):
+        search.most("spare")
