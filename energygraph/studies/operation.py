@@ -45,7 +45,11 @@ def solved(
     model = Model(plan)
     edits = edits_of(model)
     lower, upper = edits.problem.lower.copy(), edits.problem.upper.copy()
-    for (year, key), size in additions_of(model).items() if added is not None else ():
+    additions = additions_of(model)
+    for year, key in (name for name, size in (added or {}).items() if size and name not in additions):
+        who = " -> ".join(map(repr, key)) + RunName(year, None).where()
+        raise InputError(f"the results add to {who}, but what they are to be tried on has no Investment there")
+    for (year, key), size in additions.items() if added is not None else ():
         assert added is not None
         who = " -> ".join(map(repr, key)) + RunName(year, None).where()
         if (year, key) not in added:

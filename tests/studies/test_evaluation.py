@@ -90,3 +90,8 @@ def test_a_system_for_the_mean_counts_as_the_plan_does(periods):
     assert values["mean_scenario"] == pytest.approx(2 * 100 + 8760 * (10 + (2 * 10 + 20)) / 2)
     with pytest.raises(eg.InputError, match=r"mean has other steps .* a Plan with its weights"):
         eg.value_of_information(plan, mean=town([2, 2]))
+
+
+def test_a_chosen_capacity_is_not_dropped_in_silence():
+    with pytest.raises(eg.InputError, match=r"the results add to 'plant' -> 'power', but .* has no Investment there"):
+        eg.evaluate(town(2, size=1), eg.Model(town(2)).solve())
