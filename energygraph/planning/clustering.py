@@ -36,6 +36,8 @@ def choose_typical_periods(
     features = _features(distinct, whole, steps)
     if order is None:
         groups = _clusters(features, count, _extremes(distinct, extremes, count, steps))
+    elif not isinstance(extremes, bool | np.bool_):
+        raise InputError("extremes cannot go with order; give each of them a label of its own there")
     else:
         groups = _given_groups(order, whole, len(edges) - 1)
     order = pd.factorize(np.append(groups, [-1] * (len(edges) - 1 - whole)))[0]
@@ -110,7 +112,7 @@ def _extremes(systems: list[Snapshot], extremes: Any, count: Any, steps: int) ->
     check_count("count", count)
     time = systems[0].time
     whole = len(time) // steps
-    if isinstance(extremes, bool):
+    if isinstance(extremes, bool | np.bool_):
         ranked = [list(_hardest(system, whole, steps)) for system in systems] if extremes else []
         in_turn = (own[rank] for rank in range(max(map(len, ranked), default=0)) for own in ranked if rank < len(own))
         return list(dict.fromkeys(in_turn))[: count // 3]
@@ -157,7 +159,7 @@ def _medoid(features: Floats, members: Integers) -> int:
 
 
 def _linked(linked: Any, systems: list[Snapshot]) -> tuple[str, ...] | None:
-    if isinstance(linked, bool):
+    if isinstance(linked, bool | np.bool_):
         return None if linked else ()
     if isinstance(linked, str) or not isinstance(linked, Iterable):
         raise InputError(f"linked must be True, False or a list of storages, not {linked!r}")

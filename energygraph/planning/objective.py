@@ -93,7 +93,12 @@ def _total(part: Slice, label: str, run: PlanRun) -> Linear:
     totals = [family for name, family in program.run_sums.items() if name in program.published_to("shadow_prices")]
     for family in (family for family in totals if (label,) in family.keys):
         return part.placed.moved(family.value.take(np.array([family.keys.index((label,))])))
-    hint = did_you_mean(label, [key[0] for family in totals for key in family.keys])
+    if rule is not None:
+        raise InputError(
+            f"budgets names {rule.describe()}{run.name.where()}, but takes only a limit on the flows of the whole run, "
+            "such as an EmissionLimit or a FlowLimit with per='run'"
+        )
+    hint = did_you_mean(label, [key[0] for family in totals for key in family.keys if len(key) == 1])
     raise InputError(
         f"budgets names {label!r}, but there is no limit on a sum over the run with that label{run.name.where()}"
         + (hint or f"; add one such as EmissionLimit({label!r}, limit=math.inf)")

@@ -68,9 +68,10 @@ class Plan:
         self._outline = Outline.checked(
             *years, myopic=myopic, scenarios=scenarios, risk_aversion=risk_aversion, cvar_alpha=cvar_alpha
         )
-        self._budgets = _checked_budgets(budgets or {}, self._outline)
+        self._budgets = _checked_budgets({} if budgets is None else budgets, self._outline)
         self._systems = _systems_by_run(systems, self._outline)
-        self._weights = {run: _weights_of(weights, run, system) for run, system in self._systems.items()}
+        starts = [period.year for period in self._outline.periods]
+        self._weights = {run: _weights_of(weights, starts, run, system) for run, system in self._systems.items()}
         self._typical: TypicalPeriods | None = None
         #: Whether the user has said how often each run counts, so that it need not stand for a year.
         self._has_own_counts = period_weights is not None and (period_years is not None or not self._budgets)
@@ -181,6 +182,8 @@ def _systems_by_run(systems: Any, outline: Outline) -> dict[RunName, EnergySyste
     if isinstance(systems, EnergySystem):
         return dict.fromkeys(outline.runs, systems)
     if isinstance(systems, Mapping):
+        if not outline.levels and list(systems) != [()]:
+            raise InputError(f"a dict of systems needs periods= or scenarios=, which say what {list(systems)} are")
         given = {outline.run(key): system for key, system in systems.items()}
         return {run: _checked_system(given.get(run), run) for run in outline.runs}
     if not callable(systems):
@@ -217,8 +220,12 @@ def _checked_system(system: Any, run: RunName) -> EnergySystem:
     return system
 
 
-def _weights_of(weights: Any, run: RunName, system: EnergySystem) -> Floats:
+def _weights_of(weights: Any, periods: list[Any], run: RunName, system: EnergySystem) -> Floats:
+    if isinstance(weights, pd.Series) and weights.index.dtype.kind == "i" and sorted(weights.index) == periods:
+        weights = dict(weights)
     if isinstance(weights, Mapping):
+        if run.period is None:
+            raise InputError("weights as a dict are by period, and need periods")
         if run.period not in weights:
             raise InputError(f"weights is a dict by period, but has nothing for {run.period!r}")
         weights = weights[run.period]
@@ -229,6 +236,7 @@ def _weights_of(weights: Any, run: RunName, system: EnergySystem) -> Floats:
 
 
 def _checked_budgets(budgets: Any, outline: Outline) -> dict[str, dict[Any, float]]:
+    budgets = dict(budgets) if isinstance(budgets, pd.Series) else budgets
     if not isinstance(budgets, Mapping):
         raise InputError(f"budgets must be a dict of the labels of limits and amounts, not {budgets!r}")
     if budgets and outline.myopic:
@@ -236,7 +244,7 @@ def _checked_budgets(budgets: Any, outline: Outline) -> dict[str, dict[Any, floa
     checked = {}
     for limit, most in budgets.items():
         label = label_of(limit)
-        amounts = most if isinstance(most, Mapping) else dict.fromkeys(outline.probabilities, most)
+        amounts = dict(most) if isinstance(most, Mapping | pd.Series) else dict.fromkeys(outline.probabilities, most)
         if set(amounts) != set(outline.probabilities):
             raise InputError(f"the budget of {label!r} must be a number, or a dict with one for each scenario")
         checked[label] = {

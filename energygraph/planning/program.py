@@ -23,7 +23,7 @@ class PlanProgram:
 
     def __init__(self, plan: Plan) -> None:
         self.outline, self._budgets = plan._outline, plan._budgets
-        self._needs_years = self.outline.has_periods and not plan._has_own_counts
+        self.has_own_counts = plan._has_own_counts
         self.vintages = Vintages(self.outline, plan._snapshots())
         self.runs = [
             PlanRun(name, self.vintages.system_of(name), plan._weights[name], plan._typical)
@@ -59,7 +59,7 @@ class PlanProgram:
     def warnings(self, run: PlanRun) -> Iterator[str]:
         yield from dispatch_warnings(run.system)
         yield from investment_warnings(run.system, run.years, self.outline.has_periods)
-        if self._needs_years and not is_a_year(run.years):
+        if self.outline.has_periods and not self.has_own_counts and not is_a_year(run.years):
             yield (
                 f"the run stands for {run.years:.3g} years, but is counted once for each year of its period; "
                 f"weights={1 / run.years * run.weights.mean():.6g} would make it a year"

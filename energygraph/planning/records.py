@@ -57,7 +57,8 @@ class _Reader:
     """Reads the runs in their order, since each pays for what the earlier ones added."""
 
     def __init__(self, plan: PlanProgram, solution: Solution, edits: Edits) -> None:
-        self._plan, self._solution, self._warnings = plan, solution, list(dict.fromkeys(plan.vintages.warnings()))
+        self._plan, self._solution = plan, solution
+        self._warnings = list(dict.fromkeys(plan.vintages.warnings(plan.has_own_counts)))
         self.costs: dict[RunName, RunCosts] = {}
         self._additions: dict[RunName, dict[Key, float]] = {}
         if solution.duals is not None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 from energygraph.errors import InputError
@@ -47,9 +48,13 @@ class Vintages:
             parts[key] = changed(system.parts[key], nominal_capacity=own)
         return with_parts(system, parts)
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self, has_own_counts: bool) -> Iterator[str]:
         if not self._outline.has_periods:
             return
+        # How often a run counts may be more than the years of its period, and then hides the end of the last.
+        periods = self._outline.periods
+        lengths = {period.year: min(period.years, later.year - period.year) for period, later in pairwise(periods)}
+        lengths |= {} if has_own_counts else {periods[-1].year: periods[-1].years}
         described = {key: system for system in self._systems.values() for key in investments_of(system)}
         for key, system in described.items():
             plans = {year: terms[key] for year, terms in self.terms.items() if key in terms}
@@ -59,18 +64,18 @@ class Vintages:
                     f"{system.describe(key)}: its minimum of {minimum:g} is added anew in each of {len(plans)} "
                     "periods; to add it once, give it in one period only"
                 )
-            yield from (f"{system.describe(key)}: {text}" for text in self._early_end(plans))
+            yield from (f"{system.describe(key)}: {text}" for text in self._early_end(plans, lengths))
         for system in {id(system): system for system in self._systems.values()}.values():
             yield from self._unequal_lives(system)
 
-    def _early_end(self, plans: Mapping[int, Investment]) -> Iterator[str]:
+    def _early_end(self, plans: Mapping[int, Investment], lengths: Mapping[int, float]) -> Iterator[str]:
         for year, plan in plans.items():
-            for period in self._outline.periods if plan.lifetime is not None and plan.maximum else ():
+            for period, years in lengths.items() if plan.lifetime is not None and plan.maximum else ():
                 end = year + (plan.lifetime or 0)
-                if stands(year, plan.lifetime, period.year) and end < period.year + period.years / 2:
+                if stands(year, plan.lifetime, period) and end < period + years / 2:
                     yield (
                         f"what is added in {year} lasts until {end:g}, but serves and is paid for in all "
-                        f"{period.years:g} years of the period {period.year}; shorter periods would let it retire"
+                        f"{years:g} years of the period {period}; shorter periods would let it retire"
                     )
                     return
 

@@ -1,5 +1,6 @@
 import math
 
+import pandas as pd
 import pytest
 
 import energygraph as eg
@@ -148,6 +149,8 @@ def test_the_traps_of_the_conventions_are_warned_of(system, text):
         ({"myopic": True, "budgets": {"co2": 1}}, "cannot go with myopic"),
         ({"budgets": {"co2": 1}}, r"no limit .* in period 2030; add one such as EmissionLimit\('co2'"),
         ({"weights": [1, 2]}, "weights in period 2030 has 2 values for 1 steps"),
+        ({"periods": None, "weights": {"dry": 2}}, "by period, and need periods"),
+        ({"budgets": {"plant": 1}}, "budgets names Source 'plant' in period 2030, but takes only a limit"),
         ({"weights": 0}, "must be above 0"),
     ],
 )
@@ -185,3 +188,20 @@ def test_a_run_need_not_be_a_year_if_the_user_says_how_often_it_counts(terms, wa
 def test_a_myopic_period_values_its_bounds_by_itself_alone():
     results = solve(yearly(7, size=eg.Investment(ep_costs=760, maximum=2), costs=0, imports=1), myopic=True)
     assert results.dual("flows.invest").tolist() == pytest.approx([760 - 8760] * 3)
+
+
+def test_terms_by_period_or_label_may_be_series():
+    system = town([1, 1], eg.EmissionLimit("co2", limit=math.inf), size=1, costs=0, imports=1, emission_factor=1)
+    terms = {"weights": pd.Series({2030: 5, 2032: 7}), "budgets": pd.Series({"co2": 4}), "end_year": 2033}
+    assert quietly(solve, system, periods=[2030, 2032], **terms).objective == pytest.approx(2 * 2 * 5 + 2 * 7 - 4)
+
+
+def test_a_dict_of_systems_needs_its_periods():
+    with pytest.raises(eg.InputError, match=r"needs periods= or scenarios=, which say what \[2030\] are"):
+        eg.Plan({2030: yearly(1)})
+
+
+def test_how_often_a_day_counts_is_not_the_length_of_its_period():
+    days = dict.fromkeys(YEARS, 3650)
+    results = solve(town(1, size=eg.Investment(lifetime=30), freq="D"), period_weights=days, period_years=days)
+    assert not results.warnings

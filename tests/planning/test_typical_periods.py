@@ -170,3 +170,8 @@ def test_a_duration_curve_counts_each_day_by_its_weight():
     results = solve(eg.Plan(town([8, 0, 2, 4], size=9, freq="12h"), weights=[1, 1, 3, 3]).typical_periods(1))
     # Sorted, they are 0, 2, 2, 2 and 4, 4, 4, 8. The weighted profile is 3.5, 3.
     assert results.flows[PLANT].tolist() == pytest.approx([5, 1.5] * 2)
+
+
+def test_an_order_takes_no_extremes():
+    with pytest.raises(eg.InputError, match="extremes cannot go with order"):
+        town([1, 2, 3], freq="D").typical_periods(order=[0, 0, 1], extremes=["2030-01-01"])
