@@ -250,6 +250,35 @@ CASES = {
     ),
     "the last days of weeks": (table("Week ending,x", "2030-07-07", "2030-07-14"), "2030-07-01", 7 * 1440),
     "the last days of months": (table("Month end,x", "2030-07-31", "2030-08-31"), "2030-07-01", 31 * 1440),
+    "ranges without spaces": (table("t,x", *(f"15.07.2030 {n:02}:00-{n + 1:02}:00" for n in range(24))), "2030-07-15"),
+    "short ranges": (table("t,x", "15.07.2030 00:00-00:15", "15.07.2030 00:15-00:30"), "2030-07-15", 15),
+    "long ranges": (table("Date,Time,x", "2030-07-01,00:00-04:00", "2030-07-01,04:00-08:00"), "2030-07-01", 240),
+    "offsets like ranges": (hourly("Date,Time,x", count=8, form="%F,%R-05:00"), "2030-07-01 05:00Z"),
+    "hour 0 for 24": (numbered("Date,Hour,x", *((f"2030-07-0{n}", [*up_to(23), 0]) for n in (1, 2))), "2030-07-01"),
+    "the date says end": (hourly("End date,Time,x", form="%F,%R"), "2030-06-30 23:00"),
+    "a date goes with its own time": (
+        table("Date,Time UTC,Time,x", "2030-07-01,22:00,00:00", "2030-07-01,23:00,01:00"),
+        "2030-07-01",
+    ),
+    "an end date goes with its own time": (
+        table(
+            "Start date,Start time,End date,End time,x",
+            "2030-07-01,22:00,2030-07-01,23:00",
+            "2030-07-01,23:00,2030-07-02,00:00",
+        ),
+        "2030-07-01 22:00",
+        60,
+        {"time": "End date"},
+    ),
+    "notes like a header": (hourly("time,x", below="Time zone: UTC\nSource: meter\n"), "2030-07-01 00:00Z"),
+    "a note after rows of days": (
+        row("Date", *up_to(24)) + row("2030-07-01", *up_to(24)) + "All times are UTC\n",
+        "2030-07-01 00:00Z",
+    ),
+    "a note after a day in the title": (
+        table("Hour,x", *up_to(24), above="Prices for 2030-07-01\n", below="All times are UTC\n"),
+        "2030-07-01 00:00Z",
+    ),
     "the zone is given": (hourly("Time (CET),x"), "2030-06-30 23:00Z", 60, {"file_tz": "UTC+01:00"}),
 }
 
@@ -273,6 +302,7 @@ def test_convention(read, name):
         (table("t,tz,x", "2030-07-01,Europe/Oslo", "2030-07-02,Asia/Tokyo"), {}, "does not tell one zone"),
         (hourly("time,x", below="\n2030-07-01 03h00,4\n"), {}, "row 6.*not a date"),
         (hourly("time,x", above="Missing values: -999\n", below="2030-07-01 03:00,-999\n"), {}, "row 6.*missing"),
+        (numbered("Gas day,Hour,x", ("2030-07-01", up_to(23, 6) + up_to(5, 0))), {}, "row 20.*begin anew"),
         (numbered("Date,Period,x", ("2030-07-01", up_to(9))), {}, "does not show their length"),
         (numbered("Date,Hour,x", ("2030-10-27", up_to(25))), {}, "row 26.*tz="),
         (numbered("Date,Hour,x", ("2030-03-10", up_to(24))), CHICAGO, "row 4.*does not exist.*fixed offset"),

@@ -52,6 +52,7 @@ def data_rows(table: CellTable, time: str, values: list[str]) -> tuple[CellTable
             keep[at] = not (is_apart or _TOTAL.match(cells[at]) or _TOTAL.match(first))
             continue
         is_header = (first.strip() and first == table.names[0]) or (is_time_name(cells[at]) and len(cells[at]) < 30)
+        is_header = is_header and (at < last or any(map(str.strip, others)))  # and no note like "Time zone: UTC"
         if is_header and count < at < len(cells) - 1 and [cells[at], *others] != [time, *values]:
             return table.take(np.flatnonzero(keep[:at])), int(table.rows[at])
         keep[at] = False

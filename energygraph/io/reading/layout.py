@@ -32,6 +32,7 @@ _MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?$")
 _ZONE_HEADERS = ("timezone", "tz", "tzcd", "zeitzone", "zone", "utcoffset", "gmtoffset", "offset")
 _AN_OFFSET = re.compile(r"(?:UTC|GMT)[+-]\d\d?(?::\d\d)?|[+-]\d\d:\d\d")
 _TO = re.compile(r" *[-\u2013] *\d\d?(:\d\d)*$")
+_SPACED_TO = re.compile(r" +[-\u2013] *\d\d?(:\d\d)*$")
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class Layout:
             parts = [_each(table.cells(name), str.strip) for name in self.date_parts]
             cells = (parts[0] if len(parts) == 3 else _ANY_YEAR) + "-" + parts[-2] + "-" + parts[-1]
         if self.time_of_day is not None:
-            times = _each(table.cells(self.time_of_day), _start_of_range)
+            times = _starts_of_ranges(table.cells(self.time_of_day))
             if (missing := np.flatnonzero(times == "")).size:
                 raise table.error("the time of day is missing", position=missing[0], column=self.time_of_day)
             cells = _each(cells, lambda date: _MIDNIGHT.sub("", date.strip()) + " ") + times
@@ -126,8 +127,10 @@ def _each(cells: np.ndarray, change: Callable[[str], str]) -> np.ndarray:
     return np.array(list(map(change, distinct)), dtype=object)[codes]
 
 
-def _start_of_range(time: str) -> str:
-    return _TO.sub("", time.strip()) if _is_time_range(time) else time.strip()
+def _starts_of_ranges(times: np.ndarray) -> np.ndarray:
+    """Where only some cells look like ranges, as 04:00-05:00 does among times at UTC-5, ``to_stamps`` decides."""
+    are_ranges = all(map(_is_time_range, pd.unique(times)))
+    return _each(times, lambda time: (_TO if are_ranges else _SPACED_TO).sub("", time.strip()))
 
 
 def _is_time_range(time: str) -> bool:
@@ -215,10 +218,13 @@ def _completed(table: CellTable, notes: Notes, layout: Layout) -> Layout:
     zone_column = None if zones else _zone_column(table)
     if zone_column and "/" in (place := next(filter(str.strip, table.peek(table.names.index(zone_column))))):
         zones = zones_named(place)
+    ends = marks_end(_with_units(table, finest))
+    if ends is None and layout.time_of_day:
+        ends = marks_end(layout.time)
     halves = [name for name in table.names if fold(name) in ("am/pm", "ampm")]
     return replace(
         layout,
-        ends=False if ranges else marks_end(_with_units(table, finest)),
+        ends=False if ranges else ends,
         ranges=ranges,
         zones=zones,
         unclear_zone=unclear_zone(heading),
@@ -266,7 +272,7 @@ def _with_times_of_day(table: CellTable, layout: Layout, *, dates_repeat: bool) 
     # "Hour ending 02:00" numbers the hour that starts at 01:00, even on a day when the clock never shows 02:00.
     numbered = [name for name in times if name in hours and marks_end(name)]
     if times and not (numbered and all(re.fullmatch(r"\d+(:00)+\W*", cell) for cell in _sample(table, numbered[0]))):
-        return replace(layout, time_of_day=min(times, key=lambda name: (bool(marks_end(name)), not zones_named(name))))
+        return replace(layout, time_of_day=min(times, key=lambda name: _distance(layout.time, name)))
     if not (hours or periods) or not (dates_repeat or layout.date_parts or numbered):
         return layout
     within = minutes + [name for name in periods if all(1 <= _number(cell) <= 12 for cell in _sample(table, name))]
@@ -275,6 +281,11 @@ def _with_times_of_day(table: CellTable, layout: Layout, *, dates_repeat: bool) 
         if within or not finer:
             return replace(layout, period=hours[0], within_hour=next(iter(within), None))
     return replace(layout, period=periods[0])
+
+
+def _distance(date: str, time: str) -> tuple[bool, ...]:
+    """A date goes with the time of its own edge and zone, since the others pass midnight in other rows."""
+    return bool(marks_end(date)) != bool(marks_end(time)), zones_named(date) != zones_named(time), not zones_named(time)
 
 
 def _number(cell: str) -> int:

@@ -31,7 +31,7 @@ class NumberedPeriods:
     def __init__(self, table: CellTable, layout: Layout, days: pd.DatetimeIndex, zone: Zone | None) -> None:
         assert layout.period is not None
         self._days, self._column, self._zone, ends = days, layout.period, zone, layout.ends
-        self._numbers = numbers = _numbers(table, layout.period)
+        self._numbers = numbers = _without_wraps(table, layout, days)
         if layout.within_hour and counts(layout.within_hour, MINUTE) and not numbers.all():
             self._minutes = _starts_on_the_clock(numbers * 60 + _within_hour(table, layout), ends)
         else:
@@ -83,6 +83,21 @@ class NumberedPeriods:
             ).any():
                 raise
             return starts
+
+
+def _without_wraps(table: CellTable, layout: Layout, days: pd.DatetimeIndex) -> np.ndarray:
+    """The numbers of the periods. Those that begin anew within a date belong to another day than the rest."""
+    assert layout.period is not None
+    numbers, same_day = _numbers(table, layout.period), days[1:] == days[:-1]
+    wraps = 1 + np.flatnonzero(same_day & (numbers[:-1] == numbers.max()) & (numbers[1:] == numbers.min()))
+    if not wraps.size or numbers.max() < 23:
+        return numbers
+    if pd.MultiIndex.from_arrays([days, numbers]).duplicated()[wraps].any():  # which is refused later
+        return numbers
+    if numbers.max() == 23 and not np.append(same_day, False)[wraps].any() and not layout.within_hour:
+        return np.where(numbers, numbers, 24)
+    cause = "the numbers begin anew and the date stays, so some rows are of another day; give each its own date"
+    raise table.error(cause, position=int(wraps[0]), column=layout.period)
 
 
 def _starts_on_the_clock(minutes: np.ndarray, ends: bool | None) -> np.ndarray:

@@ -161,6 +161,9 @@ def to_stamps(
     """
     cells = np.asarray(cells, dtype=object)
     fields = _fields(cells)
+    if _offsets_are_ends(fields):
+        for name in ("has_offset", "ahead", "ahead_minutes"):
+            fields[name][:] = 0
     if dayfirst is None and fields["unordered"].any():
         dayfirst = _day_comes_first(cells, fields, usual_dayfirst, consecutive)
     days, faults = _days(fields, bool(dayfirst))
@@ -183,6 +186,15 @@ def to_stamps(
         pair = f"{shown(cells[0])} and {shown(cells[at])}"
         raise CellError(at, f"of {pair} only one has a UTC offset; give all or none of them one")
     return Stamps(pd.DatetimeIndex(clock), None, run_to_24)
+
+
+def _offsets_are_ends(fields: Fields) -> bool:
+    """In 13:00-14:00, what looks like an offset moves on with the time. A zone has two offsets at most."""
+    ends = -fields["offset"]
+    if not fields["has_offset"].all() or not len(ends) or ends.min() < 0 or ends.min() == ends.max():
+        return False
+    lengths = np.bincount((ends - fields["hour"] * 60 - fields["minute"]) % 1440)
+    return bool(lengths.max() == len(ends) or (len(np.unique(ends)) > 2 and 2 * lengths.max() > len(ends)))
 
 
 def _days(fields: Fields, dayfirst: bool) -> tuple[np.ndarray, dict[str, np.ndarray]]:

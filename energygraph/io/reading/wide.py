@@ -1,6 +1,7 @@
 """Tables with a column for each period of the day, and tables whose day stands in the title."""
 
 import re
+from itertools import islice, takewhile
 
 from energygraph.errors import InputError
 from energygraph.io.reading.cells import Record
@@ -38,12 +39,19 @@ def with_a_row_per_time(grid: CellGrid, column: str | None) -> CellGrid:
         if is_timed and not dates and len(cells) > 1 and (day := _notes(grid, start).day()):
             header = grid.head[start][0], ["Date", *cells]
             body = [(row, [day, *cells]) for row, cells in grid.records()[start + 1 :] if any(map(is_number, cells))]
-            return CellGrid(grid.source, [*grid.head[:start], header, *body], grid.delimiter)
+            return CellGrid(grid.source, [*_all_notes(grid, start), header, *body], grid.delimiter)
     return grid
 
 
 def _notes(grid: CellGrid, start: int) -> Notes:
     return Notes([cells for _, cells in grid.head[:start]])
+
+
+def _all_notes(grid: CellGrid, start: int) -> list[Record]:
+    """Those after the table join those above it, since only rows with values are unfolded."""
+    last = takewhile(lambda record: not any(map(is_number, record[1])), reversed(grid.records()[start + 1 :]))
+    lines = [", ".join(filter(str.strip, cells)) for _, cells in islice(last, 20) if not any(map(is_timestamp, cells))]
+    return [*grid.head[:start], *((grid.head[start][0], [line]) for line in lines)]
 
 
 def _periods(header: list[str]) -> dict[int, str]:
@@ -70,7 +78,7 @@ def _unfolded(grid: CellGrid, start: int, periods: dict[int, str]) -> CellGrid:
             raise InputError(f"{grid.source}, row {header_row}: {cause}")
         names, day = [*names, "Date"], [in_title]
     unit = "Time" if is_time_of_day(header[min(periods)]) else "Hour" if len(periods) < 30 else "Period"
-    records: list[Record] = [*grid.head[:start], (header_row, [*names, unit, "value"])]
+    records: list[Record] = [*_all_notes(grid, start), (header_row, [*names, unit, "value"])]
     for row, cells in body:
         absent = [at for at in periods if is_missing(cells[at])]
         # Columns for the hour that only some days have are empty on the others.
