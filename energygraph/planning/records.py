@@ -17,6 +17,7 @@ from energygraph.planning.capacity_duals import capacity_duals
 from energygraph.planning.myopia import reduced_costs
 from energygraph.planning.outline import RunName
 from energygraph.planning.program import PlanProgram
+from energygraph.planning.repeated_limits import evenly_spread
 from energygraph.planning.results import PlanResults, RunCosts
 from energygraph.planning.rule_costs import book_to_steps
 from energygraph.planning.slices import VINTAGE_COSTS, PlanRun, Slice
@@ -62,8 +63,9 @@ class _Reader:
         self.costs: dict[RunName, RunCosts] = {}
         self._additions: dict[RunName, dict[Key, float]] = {}
         if solution.duals is not None:
-            self._reduced = reduced_costs(plan, edits.problem, solution.duals)
-            self._duals = np.where(edits.dropped, np.nan, solution.duals[: len(edits.dropped)])
+            duals = evenly_spread(plan, edits.problem, solution.duals)
+            self._reduced = reduced_costs(plan, edits.problem, duals)
+            self._duals = np.where(edits.dropped, np.nan, duals[: len(edits.dropped)])
             self._of_capacity = capacity_duals(plan, edits.problem, self._duals, self._reduced)
 
     def record(self, run: PlanRun) -> Record:

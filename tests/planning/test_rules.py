@@ -141,3 +141,11 @@ def test_a_limit_on_capacities_has_no_price_in_a_scenario_where_it_is_loose(roof
         return market(1, plant("pv", eg.Investment(ep_costs=1)), plant("backup", cost=10), roof, demand=9)
 
     assert solve(eg.Plan(build, scenarios=range(3))).shadow_prices["roof"].tolist() == approx(prices)
+
+
+@pytest.mark.parametrize("penalty", [None, 25])
+@pytest.mark.parametrize(("per", "upper"), [("day", 100), ("week", 700), ("month", [400, 600])])
+def test_periods_of_the_same_typical_days_have_the_same_shadow_price(per, upper, penalty):
+    plan = eg.Plan(valley(eg.FlowLimit("rule", flows="hydro", per=per, upper=upper, penalty=penalty), size=10))
+    prices = solve(plan.typical_periods(1)).rule("rule")["shadow_price"]
+    assert prices.tolist() == approx([10] * len(prices))  # the cost of the backup
