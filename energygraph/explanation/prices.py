@@ -17,7 +17,8 @@ from energygraph.explanation.marginal_change import marginal_change
 from energygraph.explanation.window import SolvedWindow
 from energygraph.graph.snapshot import Key, Snapshot
 from energygraph.results.price_explanation import PriceExplanation
-from energygraph.results.record import Record
+from energygraph.results.record import DUAL, STEP_COSTS, Record
+from energygraph.results.solution_tables import CUSTOM
 from energygraph.results.totals import CONNECTIONS
 
 #: Rows that have a price of their own, at which the explanation ends.
@@ -25,6 +26,7 @@ _PRICED_LIMITS = ("shadow_prices", "reserve_prices", "_step_rule_prices")
 _NEGLIGIBLE = 1e-7
 _ONE_OF_SEVERAL = "One more unit would cost more than this, or cannot be had, so the price is one of several."
 _NO_CHANGE = "No unit is marginal: the price is one of several that fit the plan."
+_NO_FORECASTS = "The price rests on forecasts, and this explanation on the actual series: 'other terms' lie between."
 _RELAXED = "The price is that of the problem with its integers relaxed, whose plan may differ."
 
 
@@ -57,6 +59,7 @@ def explain_price(record: Record, system: Snapshot, bus: str, step: int) -> Pric
     if len(amounts):
         amounts.iloc[0] += price - amounts.sum()  # rounding
     notes = [_NO_CHANGE] if not found else [_RELAXED] if is_relaxed else [] if found[1] else [_ONE_OF_SEVERAL]
+    notes += [_NO_FORECASTS] * window.lacks_forecasts
     path = account.path(bus)
     limits = account.limits(duals, kept & ~_rows_of_tables(window, "prices"), ends, bus)
     return PriceExplanation(
@@ -83,10 +86,16 @@ class _Account:
             program.row_family, -limit_duals * (self._problem.matrix @ self._change)
         ):
             parts[str(key[0]), _words(family)] += amount
-        outside = "other terms" if not self._record.is_rolling else "value beyond the window"
-        for _, key, _, amount in _entries(program.column_family, -unseen_costs * self._change):
-            parts[self._owner(key), outside] += amount
+        for family, key, _, amount in _entries(program.column_family, -unseen_costs * self._change):
+            parts[self._owner(key), "value beyond the window" if self._lies_beyond(family) else "other terms"] += amount
         return parts
+
+    def _lies_beyond(self, family: Entries) -> bool:
+        """Whether later steps are the cause of unseen costs. Beside other causes, that is likely only of a content."""
+        record, window = self._record, self._window
+        has_own_rows = any(name.startswith(DUAL) and "." not in name for name in record.tables)
+        has_other_causes = has_own_rows or CUSTOM in record.table(STEP_COSTS).keys or window.lacks_forecasts
+        return window.is_cut and (not has_other_causes or self._program.published.get(family.name) == "_content")
 
     @cached_property
     def _energies(self) -> dict[tuple[str, str, int], float]:

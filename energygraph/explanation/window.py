@@ -10,7 +10,7 @@ from energygraph.algebra.linear import Floats
 from energygraph.algebra.problem import Polynomial
 from energygraph.algebra.window import History, Table, Window
 from energygraph.graph.snapshot import Snapshot
-from energygraph.results.record import DUAL, Record
+from energygraph.results.record import DUAL, SETTLED_COSTS, Record
 from energygraph.walker import Walker
 
 _SLOPE_ERROR = 0.02
@@ -21,18 +21,21 @@ class SolvedWindow:
 
     def __init__(self, record: Record, system: Snapshot, step: int) -> None:
         self._record = record
-        self._number, self.outcome = next(item for item in enumerate(record.outcomes) if step < item[1].stop)
+        self._number = record.window_of(step)
+        self.outcome = record.outcomes[self._number]
         history, start, stop = History(), self.outcome.start, self.outcome.stop
         history.tables = {name: Table(own.keys, own.values, own.per_step) for name, own in record.tables.items()}
         time = Window(system.time, start, stop, stop, history)
         if (record.weights != 1).any():
             time.weights = record.weights[start:stop]
-        self.program = program = Walker(system).build(time)
+        with record.as_expected(system, step):
+            self.program = program = Walker(system).build(time)
+        self.lacks_forecasts = SETTLED_COSTS in record.tables and system is not record.system
         rows, columns = program.problem.matrix.shape
         self.values = self._vector(program.variables.values(), "", columns)
         self.reduced_costs = self._vector(program.variables.values(), DUAL, columns)
         # Rows about the end of a window stood at the end of its overlap, so their duals are not those of this one.
-        is_cut = stop < len(system.time)
+        self.is_cut = is_cut = stop < len(system.time)
         limits = program.published_to("shadow_prices")
         known = [own for own in program.rows.values() if own.per_step or not is_cut or own.name in limits]
         self.duals = self._vector(known, DUAL, rows)

@@ -42,9 +42,10 @@ def merit_order(
     """
     record = record_of(results)
     step, buses = step_at(record.time, time), chosen(results.prices, [None] if bus is None else bus, "price")
-    market = _Offers(results, system_of(record, system), step)
+    market = _Offers(results, solved := system_of(record, system), step)
     edges = [key for key in market.power if key[1] in buses and market.is_known(key[0])]
-    offers = sorted(offer for key in edges for offer in market.offers(key) if offer.power > 0)
+    with record.as_expected(solved, step):
+        offers = sorted(offer for key in edges for offer in market.offers(key) if offer.power > 0)
     if not offers:
         raise InputError(f"no source, market or plain transformer can feed {buses[0]!r} at {record.time.stamp(step)}")
     used, price = sum(market.power[key] for key in edges), float(np.mean([market.prices[label] for label in buses]))
@@ -87,9 +88,8 @@ class _Offers:
         self.power = dict(zip(flows.keys, flows.values[:, step], strict=True))
         self.prices = results.prices.iloc[step].to_dict()
         self._capacities = dict(zip(sizes.keys, sizes.values[:, 0], strict=True))
-        window = next(at for at, outcome in enumerate(record.outcomes) if step < outcome.stop)
         self._carbon_prices = dict.fromkeys(flows.keys, 0.0)
-        for key, dual in zip(limits.keys, np.nan_to_num(limits.values[:, window]), strict=True):
+        for key, dual in zip(limits.keys, np.nan_to_num(limits.values[:, record.window_of(step)]), strict=True):
             if isinstance(limit := system.parts.get(key), EmissionLimit):
                 for flow in limit.counted(system):
                     self._carbon_prices[flow] -= dual

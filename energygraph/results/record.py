@@ -3,7 +3,8 @@
 A table's name is that of a variable or expression (``flows.flow``), or one of the forms below.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -70,6 +71,8 @@ class Record:
     power_limits: dict[str, float] = field(default_factory=dict)
     #: What was solved. It is neither saved nor pickled, since it may hold a user's own classes.
     system: Snapshot | None = None
+    #: By window, what puts its forecasts into that ``system`` for a while.
+    forecasts: dict[int, Callable[[], AbstractContextManager[None]]] = field(default_factory=dict)
 
     @classmethod
     def empty(cls, system: Snapshot, is_rolling: bool) -> "Record":
@@ -82,7 +85,7 @@ class Record:
         return record
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"system": None}
+        return vars(self) | {"system": None, "forecasts": {}}
 
     @property
     def buses(self) -> set[str]:
@@ -96,6 +99,13 @@ class Record:
     def weighted_hours(self) -> Floats:
         """The hours that each step stands for."""
         return self.time.hours * self.weights
+
+    def window_of(self, step: int) -> int:
+        return next(number for number, outcome in enumerate(self.outcomes) if step < outcome.stop)
+
+    def as_expected(self, system: Snapshot, step: int) -> AbstractContextManager[None]:
+        """Within this, the system has the series on which that step was decided, as far as they are known."""
+        return self.forecasts.get(self.window_of(step), nullcontext)() if system is self.system else nullcontext()
 
     def add(self, piece: Piece, windows: int) -> None:
         """Take in the next of so many ``windows``."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from energygraph.algebra.linear import Integers
@@ -121,6 +122,8 @@ class Run:
         forecasts = read_forecasts(self.system, time, self.forecast(time)) if self.forecast else None
         piece = self._resume(number, time, forecasts) or self._solve(number, time, forecasts)
         self.record.add(piece, len(self.spans))
+        if forecasts:
+            self.record.forecasts[number] = partial(applied, self.system, time, forecasts)
 
     def _solve(self, number: int, time: Window, forecasts: list[Forecast] | None) -> Piece:
         actual, planned, edits = self._build(time, forecasts)

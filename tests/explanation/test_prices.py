@@ -89,6 +89,35 @@ def test_rolling_run_names_what_lies_beyond_the_window():
     assert why.parts.to_dict() == pytest.approx({("battery", "value beyond the window"): 72})
 
 
+@pytest.mark.parametrize("step", [0, 3])
+def test_a_price_on_forecasts_is_explained_by_them(step):
+    """Gas is expected at 30 and the efficiency at a quarter, so the price is 4 * 30 + 4."""
+    system = system_of(*gas_plant(), demand=[10] * 4)
+    expected = {("well", "gas", "variable_costs"): 30, ("ccgt", "conversion_factors['el']"): 0.25}
+    with pytest.warns(eg.EnergyGraphWarning, match="actual series"):
+        results = eg.RollingHorizon(system, window=2, overlap=1, forecast=lambda window: expected).solve()
+    why = results.explain_price("el", step)
+    assert why.parts.to_dict() == pytest.approx({("well", "variable"): 120, ("ccgt", "variable"): 4})
+    assert (why.path["well", "gas"].tolist(), why.notes) == (pytest.approx([4]), [])
+    assert eg.plot.merit_order(results, "gas", time=step).patches[0].get_height() == 30
+    later = pickle.loads(pickle.dumps(results)).explain_price("el", step, system=system)
+    assert later.parts.groupby("kind").sum().to_dict() == pytest.approx({"variable": 44, "other terms": 80})
+    assert "rests on forecasts" in later.notes[0]
+
+
+@pytest.mark.parametrize("step", [0, 3])
+def test_a_hook_is_not_taken_for_later_steps(step):
+    """Half of each unit must come from the plant at 30."""
+
+    def hook(model):
+        flow = model.flows.flow
+        model.half = pyo.Constraint(model.steps, rule=lambda _, t: flow["a", "el", t] <= flow["b", "el", t])
+
+    system = system_of(source("a", 10), source("b", 30), demand=[10] * 4)
+    why = eg.RollingHorizon(system, window=2, hook=hook).solve().explain_price("el", step)
+    assert (why.price, set(why.parts.index.get_level_values("kind"))) == (20, {"variable", "other terms"})
+
+
 def test_end_of_the_overlap_does_not_hide_the_marginal_unit():
     """The battery must be as full again after the third hour, in which coal is dearest, and sets the first price."""
     ends = {"inputs": {"el": eg.Flow(nominal_capacity=1)}, "outputs": {"el": eg.Flow()}}

@@ -113,7 +113,7 @@ def test_every_field_of_the_record_is_saved():
     assert [field.name for kind in (Record, Outcome) for field in dataclasses.fields(kind)] == [
         *["time", "kinds", "is_rolling", "tables", "outcomes", "published", "carriers", "positions"],
         "power_limits",
-        "system",  # which is not saved
+        *["system", "forecasts"],  # which are not saved
         *["start", "stop", "gap", "pricing", "approximation_error", "warnings", "violation", "duality_gap"],
     ]
 
