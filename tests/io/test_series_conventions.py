@@ -192,6 +192,10 @@ CASES = {
             "Times are CET (UTC+1) or CEST (UTC+2)": "2030-06-30 22:00Z",
             "Time zone: (UTC-05:00) Eastern Time (US & Canada)": "2030-07-01 04:00Z",
             "Times are local, not UTC": "2030-07-01 00:00",
+            "UTC offset: +5:30": "2030-06-30 18:30Z",
+            "Station 7, UTC offset: -5": "2030-07-01 05:00Z",
+            "The auction closes at noon CET": "2030-07-01 00:00",
+            "Time series of ET and rain": "2030-07-01 00:00",
             "Load of zone WEST": "2030-07-01 00:00",
             "Timestamps denote the end of each half-hour": "2030-06-30 23:00",
             "Stamps are the end of the interval, not the start of it": "2030-06-30 23:00",
@@ -270,6 +274,9 @@ CASES = {
         60,
         {"time": "End date"},
     ),
+    "a note in many cells": (hourly("time,x", below="From A, B, C, all times in UTC\n"), "2030-07-01 00:00Z"),
+    "a zone under a key after": (hourly("time,x", below="Time zone,UTC\nSource,meter\n"), "2030-07-01 00:00Z"),
+    "an offset with the date": (hourly("Date (UTC+01:00),Time,x", form="%F,%R"), "2030-06-30 23:00Z"),
     "notes like a header": (hourly("time,x", below="Time zone: UTC\nSource: meter\n"), "2030-07-01 00:00Z"),
     "a note after rows of days": (
         row("Date", *up_to(24)) + row("2030-07-01", *up_to(24)) + "All times are UTC\n",
@@ -358,6 +365,7 @@ def test_days_that_do_not_begin_at_midnight_keep_their_order(read, hour, first):
     "content",
     [
         hourly("Time (IST),x"),
+        hourly("time,x", above="Time zone: Pacific\n"),
         hourly("time,x", above="Times are in China Standard Time\n"),
         hourly("time,x", above="Times are UTC+1 in winter and UTC+2 in summer\n"),
         hourly("time,x", above="Time zone: (UTC+01:00) Amsterdam\n"),

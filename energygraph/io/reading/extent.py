@@ -1,11 +1,11 @@
 """Which rows below a header are the table, and which are units, notes, totals or another table."""
 
 import re
-from collections.abc import Collection
 
 import numpy as np
 
-from energygraph.io.reading.names import is_time_name
+from energygraph.io.reading.grid import CellGrid
+from energygraph.io.reading.names import is_time_name, words
 from energygraph.io.reading.numbers import is_number
 from energygraph.io.reading.table import CellTable
 from energygraph.io.reading.timestamps import are_timestamps, is_timestamp
@@ -15,18 +15,14 @@ _TOTAL = re.compile(
 )
 _LIKE_A_TIME = re.compile(r"[\d\s:/.T+-]+")
 _BEGINS_WITH_A_DATE = re.compile(r"\s*\d+[-/.]\d+[-/.]\d")
-#: So many rows at each end are read as notes.
-_MOST_NOTES = 50
 
 
-def notes_among(table: CellTable, data: CellTable, columns: Collection[str], next_row: int | None) -> list[list[str]]:
-    """The rows that :func:`data_rows` left out. Those before another table may be its title."""
-    if len(data) == len(table):
-        return []
-    left = np.flatnonzero(~np.isin(table.rows, data.rows) & ((table.rows < data.rows[-1]) | (next_row is None)))
-    notes = table.take(np.union1d(left[:_MOST_NOTES], left[-_MOST_NOTES:]))
-    cells = [notes.peek(position) for position, name in enumerate(table.names) if name in columns]
-    return list(map(list, zip(*cells, strict=True)))
+def notes_round(grid: CellGrid, table: CellTable, data: CellTable, next_row: int | None) -> list[list[str]]:
+    """The rows above and after the ``data`` of a table. Those before another table may be its title."""
+    records = [record for record in grid.head if table.header_row != record[0] < data.rows[0]]
+    if next_row is None and table.rows[-1] > data.rows[-1]:
+        records += grid.starting_at(int(table.rows[table.rows.searchsorted(data.rows[-1]) + 1])).head
+    return [cells for _, cells in records]
 
 
 def data_rows(table: CellTable, time: str, values: list[str]) -> tuple[CellTable, int | None]:
@@ -52,7 +48,8 @@ def data_rows(table: CellTable, time: str, values: list[str]) -> tuple[CellTable
             keep[at] = not (is_apart or _TOTAL.match(cells[at]) or _TOTAL.match(first))
             continue
         is_header = (first.strip() and first == table.names[0]) or (is_time_name(cells[at]) and len(cells[at]) < 30)
-        is_header = is_header and (at < last or any(map(str.strip, others)))  # and no note like "Time zone: UTC"
+        # Notes may begin as a header does: "Time zone: UTC", in one cell or two.
+        is_header = is_header and (at < last or (any(map(str.strip, others)) and "zone" not in words(cells[at])))
         if is_header and count < at < len(cells) - 1 and [cells[at], *others] != [time, *values]:
             return table.take(np.flatnonzero(keep[:at])), int(table.rows[at])
         keep[at] = False

@@ -213,7 +213,7 @@ def _completed(table: CellTable, notes: Notes, layout: Layout) -> Layout:
         layout = _with_times_of_day(table, layout, dates_repeat=len(set(cells)) < len(cells) or len(cells) == 1)
     finest = layout.time_of_day or layout.period or layout.time
     ranges = any(map(_is_time_range if layout.time_of_day else is_range, _sample(table, finest)[:1]))
-    heading = " ".join(_with_units(table, name) for name in dict.fromkeys([layout.time, finest]))
+    heading = "; ".join(_with_units(table, name) for name in dict.fromkeys([layout.time, finest]))
     zones, form = zones_named(heading), re.search(r"(?i)(dd)[-/.]mm[-/.]yy|mm[-/.]dd[-/.]yy|(tt)\.mm\.jj", heading)
     zone_column = None if zones else _zone_column(table)
     if zone_column and "/" in (place := next(filter(str.strip, table.peek(table.names.index(zone_column))))):
@@ -238,7 +238,7 @@ def _completed(table: CellTable, notes: Notes, layout: Layout) -> Layout:
 def _with_units(table: CellTable, name: str) -> str:
     """The name, and the few words that rows of units add to it. Sentences are notes."""
     above_data = takewhile(_is_no_time, table.peek(table.names.index(name), 3))
-    return " ".join([name, *(cell for cell in above_data if len(cell.split()) <= 3)])
+    return "; ".join([name, *(cell for cell in above_data if len(cell.split()) <= 3)])
 
 
 def _is_no_time(cell: str) -> bool:

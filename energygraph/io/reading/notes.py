@@ -26,10 +26,12 @@ _BESIDE_THE_POINT = re.compile(
 )
 _CLAUSES = re.compile(r"; |\. (?=[A-Z])")
 #: Zones that no region, product or word shares its name with.
-_PLAIN_ZONE = re.compile(r"\b(?:UTC|GMT|CES?T|MES?Z)\b")
+_PLAIN_ZONE = re.compile(r"(?:^\W*|\bin |\()(?:UTC|GMT|CES?T|MES?Z)\b|\b(?:UTC|GMT) offset")
 _FOR_MISSING = re.compile(r"missing|no[ _]?data|fill[ _]?value|fehl", re.IGNORECASE)
 _BEGINNING = re.compile(r"\b(?:hours?|periods?|intervals?)[- ]beginning\b|\b(?:start|beginning) of\b", re.IGNORECASE)
-_OF_TIMES = re.compile(r"\b(?:time(?:s|zone|stamps?)?|stamps?|hours?|dates|zeit(?:en|zone)?)\b", re.IGNORECASE)
+_OF_TIMES = re.compile(
+    r"\b(?:time(?:s|zone|stamps?)?|stamps?|(?<!office )hours?|dates|zeit(?:en|zone)?)\b", re.IGNORECASE
+)
 #: The keys under which a zone is given, and how many of its units make an hour.
 _ZONE_KEYS = {"utcoffsetseconds": 3600, "utcoffset": 1, "timezone": 1, "tz": 1, "zeitzone": 1}
 _DATE_IN_TEXT = re.compile(r"\b(?:\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})\b")
@@ -54,7 +56,9 @@ class Notes:
         return [float(sign) for line in lines for sign in re.findall(r"(?<![\w.-])-?99+(?:\.[09]+)?(?![\w%])", line)]
 
     def unclear_zone(self) -> str | None:
-        return next(filter(None, map(unclear_zone, filter(_OF_TIMES.search, self._clauses))), None)
+        keyed = [value for key, value in self._pairs() if fold(key).strip("#:") in _ZONE_KEYS]
+        named = [value for value in keyed if not {"local", "lst"} & set(words(value))]
+        return next(filter(None, [*named, *map(unclear_zone, filter(_OF_TIMES.search, self._clauses))]), None)
 
     def zones(self, column: str) -> set[tuple[str, ...]]:
         """Each thing that they say of the zone of a column."""

@@ -8,7 +8,7 @@ from typing import Literal
 import pandas as pd
 
 from energygraph.errors import InputError
-from energygraph.io.reading.extent import data_rows, notes_among
+from energygraph.io.reading.extent import data_rows, notes_round
 from energygraph.io.reading.files import read_grid
 from energygraph.io.reading.grid import CellGrid
 from energygraph.io.reading.header import find_header
@@ -89,23 +89,21 @@ def _find_table(
     while True:
         start = find_header(grid.head, ())
         sample = CellTable(CellGrid(grid.source, grid.head, grid.delimiter), start, decimal)
-        above = [cells for _, cells in grid.head[:start]]
-        layouts = find_layouts(sample, Notes(above), time)
+        layouts = find_layouts(sample, Notes([cells for _, cells in grid.head[:start]]), time)
         layout = layouts[0]
         if len(layouts) > 1:
             layout = one_layout(CellTable(grid, start, decimal, {one.time for one in layouts}), layouts)
         layout = with_publishers_conventions(sample, layout)
         selection = Selection(sample, layout, column, where)
         needed = {*sample.names[:1], *layout.columns, *selection.items, *selection.values, *map(sample.find, where)}
-        parsed = {name for name in needed if name is not None}
-        table = whole = CellTable(grid, start, decimal, parsed)
+        table = whole = CellTable(grid, start, decimal, {name for name in needed if name is not None})
         if layout.publisher == "SMARD" and table.delimiter == ";":
             table.usual_decimal = ","
         table, next_row = data_rows(table, table.require(layout.time), selection.values)
         table.refuse_unnamed_cells()
         if not len(table):
             raise table.error(f"there is no data below the header in row {table.header_row}")
-        notes = Notes(above + notes_among(whole, table, parsed, next_row))
+        notes = Notes(notes_round(grid, whole, table, next_row))
         found = table, layout if layout.publisher else layout.with_notes(notes), selection, notes
         first = first or found
         rest = None if next_row is None else grid.starting_at(next_row)

@@ -48,8 +48,17 @@ _SPELT_OUT = re.compile(
     r"(?: (?:standard|daylight|summer|prevailing|mean))?(?= (?:savings? )?time\b)"
 )
 _ALIASES = {"et": "ept", "ct": "cpt", "mt": "mpt", "pt": "ppt"}
+#: "ET" is also evapotranspiration.
+_OTHER_NAMES = {"ept": r"(?:^|\(|\bin |(?i:time)[ _])ET\b", "utc": r"\(Z\)|(?i:universal time)"}
 _AHEAD = re.compile(r"(?:(?:utc|gmt) ?|\((?=[+-]\d\d:\d\d\)))([+-]) ?([01]?\d)(?::?([0-5]\d)|(\.\d\d?))?(?!\d)", re.I)
-_SIGNS = {"[\u2212\u2013]|[ _]minus[ _]?": "-", "[ _]plus[ _]?": "+", r"(?<=\d)/(?=[+-]\d)": "/UTC"}
+#: Other ways to write an offset, and what they come to.
+_SIGNS = {
+    r"(?i)(?:utc|gmt)[ _]offset[ :,=]*(?=[+-]?\d\d?\b)": "UTC+",
+    r"\+(?=[+-])|(?i:(?:utc|gmt)[ _]offset|offset (?:from|to) (?:utc|gmt))": "",
+    "[\u2212\u2013]|[ _]minus[ _]?": "-",
+    "[ _]plus[ _]?": "+",
+    r"(?<=\d)/(?=[+-]\d)": "/UTC",
+}
 #: Windows lists a zone under its offset in winter, as in "(UTC+01:00) Amsterdam, Berlin".
 _LISTED_UNDER = re.compile(r"\((?:UTC|GMT)[+-]\d\d:\d\d\)(?= [A-Z][a-z])")
 _DENIED = re.compile(r"\b(?:not|nicht|rather than|instead of|converted from) (?:in )?[\w/+:-]+", re.IGNORECASE)
@@ -93,9 +102,7 @@ def zones_named(text: str) -> tuple[str, ...]:
     for spelt in _SPELT_OUT.findall(text.lower()):
         initials = "".join(word[0] for word in spelt.replace("european standard", "european").split()) + "t"
         found.add(_ALIASES.get(initials, initials))
-    found |= {
-        name for name, form in (("ept", r"\bET\b"), ("utc", r"\(Z\)|(?i:universal time)")) if re.search(form, text)
-    }
+    found |= {name for name, form in _OTHER_NAMES.items() if re.search(form, text)}
     for zone, (hours, *names) in _REGIONS.items():
         winter, summer, either = (not found.isdisjoint(group.split()) for group in names)
         if either or (summer and (winter or "gmt" in found)):
