@@ -12,6 +12,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from energygraph.algebra.linear import Floats
+from energygraph.errors import InputError
 from energygraph.plot import style
 from energygraph.plot.grid_state import grid_state
 from energygraph.plot.selection import checked_positions
@@ -44,6 +45,8 @@ def price_map(
         record, step, record.positions if positions is None else checked_positions(positions, record.kinds)
     )
     prices = results.prices.columns.intersection(list(state.places)).map(state.prices)
+    if prices.empty:
+        raise InputError("there is no price to draw")
     ax, size = style.axes(ax, (8.5, 8) if len(state.places) > _MOST_NAMED else (7.5, 5)), len(state.places)
     branches = sorted(state.branches, key=lambda branch: np.nan_to_num(branch.loading))
     loading = 100 * np.array([branch.loading for branch in branches])

@@ -136,6 +136,13 @@ def test_price_map(results):
     assert drawn(plot.price_map(results), "lines").get_array().tolist() == pytest.approx([62.5])
 
 
+def test_price_map_without_a_balanced_bus():
+    system = eg.EnergySystem(pd.date_range("2030-01-01", periods=2, freq="h"))
+    system.add(eg.Bus("air", balanced=False), eg.Source("fan", outputs={"air": eg.Flow(nominal_capacity=1, fix=1)}))
+    with pytest.raises(eg.InputError, match="no price"):
+        plot.price_map(eg.Model(system).solve())
+
+
 def test_topology_of_results_alone(results):
     assert set(labels(plot.topology(results))) == set(labels(plot.topology(two_zones(), results=results)))
 
