@@ -108,12 +108,12 @@ class Highs:
         return basic[:columns], basic[columns:]
 
     def infeasibilities_after(self, pivots: int) -> int:
-        """Makes so many more pivots at most, and counts the rows and bounds that are then broken."""
+        """Makes so many more pivots at most, and counts the rows and bounds that are then broken; 0 if it ended."""
         assert self.problem is not None
         self._set("simplex_iteration_limit", pivots)
-        self._run(self.problem)
+        goes_on = self._run(self.problem) == Status.kIterationLimit
         self._set("simplex_iteration_limit", highspy.kHighsIInf)
-        return int(self.engine.getInfo().num_primal_infeasibilities)
+        return int(self.engine.getInfo().num_primal_infeasibilities) if goes_on else 0
 
     def solve(self, problem: Problem) -> Solution:
         self.load(problem)

@@ -21,7 +21,8 @@ from energygraph.solvers.prices.tied_rows import connected_to, undetermined_rows
 from energygraph.solvers.settings import Settings
 from energygraph.solvers.verification import TOLERANCE, Check
 
-_NO_COST = 1e-9
+#: What rounding may leave in place of a reduced cost of 0. Even a few such costs stall the interior-point method.
+_NO_COST = 1e-8
 
 
 def marginal_duals(check: Check, priced: Integers, rises: Callable[[], Floats], settings: Settings) -> Floats:
@@ -62,10 +63,11 @@ def _moves_from(check: Check, rows: Mask) -> Problem:
     columns &= _movable(check)
     moves = cut(problem, submatrix(problem.matrix, rows, columns), rows, columns)
     moves.cost = check.valid_reduced_costs[columns]
+    moves.cost[abs(moves.cost) < _NO_COST] = 0
     moves.lower, moves.upper = _cone(*(active[columns] for active in check.columns))
     moves.row_lower, moves.row_upper = _cone(*(active[rows] for active in check.rows))
     duals = check.valid_duals[rows]
-    binding = np.flatnonzero((moves.row_lower < moves.row_upper) & (duals != 0))
+    binding = np.flatnonzero((moves.row_lower < moves.row_upper) & (abs(duals) >= _NO_COST))
     slack = _cone(duals[binding] < 0, duals[binding] > 0)
     moves.row_lower[binding] = moves.row_upper[binding] = 0
     return _with_slack(replace(moves.relaxed(), offset=0.0), binding, -duals[binding], *slack)
