@@ -37,6 +37,8 @@ class Placement:
     rows: Integers
     #: Its rows from here on are its own. Those before were added to rows of an earlier program.
     first_row: int
+    #: How messages say where something is that also holds for the programs with which it shares its sums.
+    where_shared: str = ""
 
     def moved(self, value: Linear) -> Linear:
         """An expression of the program in the columns of the stack."""
@@ -102,8 +104,12 @@ class Stack(Program):
         return f"{self.home(family.name)[1]}{member}{self.when(family, position)}"
 
     def when(self, family: Family, position: int) -> str:
-        placed = self.home(family.name)[0]
-        return "" if placed is None else placed.program.when(family, position) + placed.where
+        placed, name = self.home(family.name)
+        if placed is None:
+            return ""
+        program = placed.program
+        is_own = name in program.variables or (name in program.rows and name not in total_rows(program))
+        return program.when(family, position) + (placed.where if is_own else placed.where_shared)
 
     def _include_columns(self, placed: Placement) -> None:
         program, problem = placed.program, placed.program.problem

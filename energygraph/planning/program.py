@@ -89,6 +89,7 @@ class PlanProgram:
         where = run.name.where(*(f"typical period {number}" for number in typical))
         totals_of = run.slices[0].placed if number else None
         part.placed = self.stack.include(program, (*run.name.labels, *typical), where, totals_of)
+        part.placed.where_shared = run.name.where()
 
     def _refuse_unknown_lives(self, part: Slice, year: Any) -> None:
         for key in self.added[year].keys() - self.vintages.terms[year].keys() if len(self.outline.periods) > 1 else ():

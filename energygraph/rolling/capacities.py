@@ -1,18 +1,20 @@
 """From an investment study to a system that can roll."""
 
 import copy
+import warnings
 from typing import Any
 
 import numpy as np
 
-from energygraph.errors import InputError
+from energygraph.errors import EnergyGraphWarning, InputError
 from energygraph.graph.at_most import AtMost
 from energygraph.graph.investment import Investment
-from energygraph.graph.limits import InvestmentBudget, investing
+from energygraph.graph.limits import EmissionLimit, InvestmentBudget, investing
 from energygraph.graph.nodes import Node
 from energygraph.graph.part import label_of
 from energygraph.graph.snapshot import Key
 from energygraph.graph.storage import INVEST_RELATIONS, GenericStorage
+from energygraph.graph.sum_limits import FlowLimit
 from energygraph.graph.system import EnergySystem, snapshot_of
 from energygraph.results.results import Results, record_of
 
@@ -46,7 +48,17 @@ def fix_capacities(system: EnergySystem, results: Results) -> EnergySystem:
             level = results.storage_content[storage.label].iloc[0] / size if size else 0.0
             lowest, highest = (np.ravel(bound)[0] for bound in (checked.min_storage_level, checked.max_storage_level))
             storage.initial_storage_level = float(np.clip(level, lowest, highest))
+    if (record_of(results).weights != 1).any():
+        _warn_of_totals(fixed)
     return fixed
+
+
+def _warn_of_totals(system: EnergySystem) -> None:
+    for item in system:
+        is_amount = isinstance(item, FlowLimit) and item.per == "run" and item.share_of is None
+        if is_amount or isinstance(item, EmissionLimit):
+            text = f"{item.label!r} bounded a weighted sum in the plan, but the copy has no weights; scale it down"
+            warnings.warn(text, EnergyGraphWarning, stacklevel=3)
 
 
 def _binds_investments(item: Any) -> bool:

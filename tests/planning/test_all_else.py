@@ -130,6 +130,20 @@ def test_the_capacities_of_a_run_can_be_rolled_but_a_plan_cannot():
         eg.fix_capacities(plan[2031], results)
 
 
+def test_a_limit_that_loses_its_weights_is_named():
+    plan = eg.Plan(
+        lambda _: town([1, 1], eg.EmissionLimit("co2", limit=50), emission_factor=1), scenarios=["dry"], weights=10
+    )
+    with pytest.warns(eg.EnergyGraphWarning, match="'co2' bounded a weighted sum"):
+        eg.fix_capacities(plan["dry"], eg.Model(plan).solve()["dry"])
+
+
+def test_a_limit_on_the_run_is_in_no_typical_period():
+    system = town([1, 1, 9, 9], eg.EmissionLimit("co2", limit=100), freq="D", emission_factor=1)
+    with pytest.raises(eg.InfeasibleError, match=r"(?s)short at .* in typical period.*of 'co2'(;|$)"):
+        eg.Model(system.typical_periods(2)).solve()
+
+
 def test_a_sweep_keeps_plans_and_tells_them_apart(tmp_path):
     def swept(chance):
         def build(size):
