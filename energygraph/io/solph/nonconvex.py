@@ -16,6 +16,7 @@ STRICT = (0, 6, 5)
 _LOOSE_MINIMUM_TIMES = (
     "solph before 0.6.5 lets a switch in the first free step break the minimum up or down time. energygraph does not"
 )
+_STATUS_WITHOUT_SIZE = "solph pays or earns the on/off costs of a unit that is not built. energygraph does not"
 
 
 def add_commitment(flow: Flow, owner: Original, original: Original) -> None:
@@ -27,6 +28,8 @@ def add_commitment(flow: Flow, owner: Original, original: Original) -> None:
     _add_costs(unit, original)
     _add_minimum_times(flow, unit, original)
     _limit_switching_by_gradients(flow, unit, original)
+    if original.version >= (0, 6) and _unbuilt_status_has_costs(flow, unit):
+        original.conversion.warn(_STATUS_WITHOUT_SIZE, original.name)
     if flow.fix is not None and not isinstance(flow.nominal_capacity, Investment):
         # solph fixes the flow itself, so that it cannot go off.
         unit.must_run = np.greater(flow.fix, 0) * 1.0
@@ -45,6 +48,14 @@ def _add_costs(unit: Commitment, original: Original) -> None:
     idle = original.series("inactivity_costs", default=0)
     unit.activity_costs = original.per_hour(original.series("activity_costs", default=0) - idle)
     original.conversion.add_constant(idle)
+
+
+def _unbuilt_status_has_costs(flow: Flow, unit: Commitment) -> bool:
+    """Whether being on pays, or a unit that starts on may be unable to stop for free."""
+    if not (isinstance(flow.nominal_capacity, Investment) and flow.nominal_capacity.nonconvex):
+        return False
+    stop_is_dear = np.any(unit.shutdown_costs) or (unit.maximum_shutdowns == 0 and np.any(unit.activity_costs))
+    return bool(np.any(np.less(unit.activity_costs, 0)) or (unit.initial_status and stop_is_dear))
 
 
 def _add_minimum_times(flow: Flow, unit: Commitment, original: Original) -> None:

@@ -89,6 +89,27 @@ def test_an_investment_beside_a_nonconvex_is_optional_from_0_6_on():
     same_optimum(system, 100 if both.VERSION >= (0, 6) else 5 * 50 + 30)
 
 
+@since(0, 6)
+@pytest.mark.parametrize(
+    ("rules", "theirs", "ours"),
+    [
+        ({"initial_status": 1, "shutdown_costs": 7, "activity_costs": 9}, 100 + 7, 100),
+        ({"initial_status": 1, "maximum_shutdowns": 0, "activity_costs": 9}, 100 + 2 * 9, 100),
+        ({"initial_status": 1, "minimum_uptime": 1, "activity_costs": 9}, 100, 100),
+        ({"inactivity_costs": 4}, 100, 100 + 2 * 4),
+        ({"initial_status": 1, "activity_costs": 9}, 100, 100),
+        ({"startup_costs": 5, "shutdown_costs": 7, "activity_costs": 9}, 100, 100),
+    ],
+)
+def test_a_warning_tells_when_the_status_of_an_unbuilt_unit_costs_in_solph(rules, theirs, ours):
+    system, bus = market([1, 0])
+    size = solph.Investment(ep_costs=50, minimum=5, maximum=9, nonconvex=True, offset=30)
+    system.add(source("unit", bus, size, minimum=0.1, nonconvex=solph.NonConvex(**rules)))
+    converted, promised = both.convert(system)
+    assert (both.their_optimum(system), both.solve(converted).objective) == pytest.approx((theirs, ours))
+    assert promised == (theirs == ours)
+
+
 def test_an_integer_flow():
     system, bus = market([2.1, 0.9])
     system.add(source("blocks", bus, cost=20, integer=True))

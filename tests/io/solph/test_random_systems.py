@@ -11,7 +11,8 @@ STEPS = 8
 
 
 class Dice:
-    def __init__(self, seed):
+    def __init__(self, seed, optional_units=True):
+        self.optional_units = optional_units
         self.random = np.random.default_rng(seed)
         self.even = self.chance(0.7)
         self.hours = self.pick(0.25, 1, 3) if self.even else [self.pick(0.5, 1, 2) for _ in range(STEPS)]
@@ -34,12 +35,11 @@ class Dice:
     def some(self, **options):
         return {name: value for name, value in options.items() if self.chance()}
 
-    def investment(self, existing=True):
+    def investment(self, existing=True, optional=True):
         if self.chance():
             least, offset = self.number(5, 30), self.number(1, 200)
-            return solph.Investment(
-                ep_costs=self.number(1, 40), minimum=least, maximum=70, nonconvex=True, offset=offset
-            )
+            choice = {"nonconvex": True, "offset": offset} if optional else {}
+            return solph.Investment(ep_costs=self.number(1, 40), minimum=least, maximum=70, **choice)
         options = self.some(minimum=self.number(0, 15), existing=self.number(0, 15) * existing)
         return solph.Investment(ep_costs=self.number(1, 40), maximum=70, **options)
 
@@ -72,7 +72,7 @@ class Dice:
         if not invested or "minimum_uptime" not in options:
             options |= self.some(inactivity_costs=self.varying(0, 80))
         return flow(
-            self.investment(existing=False) if invested else self.number(30, 80),
+            self.investment(existing=False, optional=self.optional_units) if invested else self.number(30, 80),
             self.varying(5, 90),
             nonconvex=solph.NonConvex(**options),
             minimum=self.varying(0.2, 0.6),
@@ -105,8 +105,8 @@ class Dice:
         return both.storage(label, bus, self.number(20, 90), flow(30), flow(25, 1), **options)
 
 
-def random_system(seed):
-    dice = Dice(seed)
+def random_system(seed, optional_units=True):
+    dice = Dice(seed, optional_units)
     system, el = both.market(dice.series(10, 220), dice.hours, backup=dice.series(80, 200))
     gas, heat, far = solph.Bus(label=("gas", 1)), solph.Bus(label=7), solph.Bus(label="far")
     system.add(gas, heat, far, source("well", gas, cost=dice.varying(5, 25)), sink("flare", gas, cost=5))
@@ -164,6 +164,9 @@ def part_load_plant(dice, gas, el, heat):
 def compare(seed):
     system = random_system(seed)
     converted, promised = both.convert(system)
+    if not promised:  # the status of a unit that is not built can move the optimum either way
+        system = random_system(seed, optional_units=False)
+        converted, promised = both.convert(system)
     theirs = both.their_optimum(system)
     if theirs is None:
         with pytest.raises(eg.InfeasibleError):
