@@ -12,6 +12,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning")
 
 #: Plants that cost nothing. The optimum leaves open which is curtailed, and how much surplus a storage takes.
 TIED = {"scigrid-de": ["Solar", "Wind Offshore", "Wind Onshore"], "model-energy": ["solar", "wind"]}
+#: These have the same marginal cost, so only their sum is unique.
+SAME_COST = {"Storage Hydro": "Run of River"}
 SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("storage-hvdc", "scigrid-de", "model-energy")]
 
 
@@ -19,8 +21,10 @@ SLOW = [pytest.param(name, marks=pytest.mark.slow) for name in ("storage-hvdc", 
 def solved(request):
     path = shared_path(f"data/pypsa/{request.param}.nc")
     network = pypsa.Network(path)
+    network.generators["carrier"] = network.generators["carrier"].replace(SAME_COST)
+    system = eg.from_pypsa(network)
     network.optimize(log_to_console=False, include_objective_constant=False)
-    return network, eg.Model(eg.from_pypsa(path)).solve(), TIED.get(request.param, [])
+    return network, eg.Model(system).solve(), TIED.get(request.param, [])
 
 
 def theirs(network, figure, components, **options):

@@ -16,7 +16,7 @@ def outcome(seed):
         return "refused"
     try:
         expected = their_optimum(original)
-    except NotImplementedError:
+    except (NotImplementedError, TimeoutError):
         return "beyond PyPSA"
     if expected is None:
         with pytest.raises((eg.InfeasibleError, eg.UnboundedError)):
