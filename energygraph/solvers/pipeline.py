@@ -68,7 +68,9 @@ class Solver:
     def _solved(self, stated: StatedProblem, problem: Problem, scaling: Scaling, settings: Settings) -> Solution:
         attempt = Attempt(stated, problem, scaling, settings, self._linear)
         if attempt.fault:
-            scaling = scaling.fitted_to(attempt.problem, attempt.solution.values)
+            is_mild = self.needs_pyomo and not stated.is_linear
+            rescale = scaling.with_small_parts_enlarged if is_mild else scaling.fitted_to
+            scaling = rescale(attempt.problem, attempt.solution.values)
             attempt = Attempt(stated, problem, scaling, replace(settings, careful=True).started(), LinearSolver())
         if attempt.fault and not (settings.plain or self.needs_pyomo) and is_slow_by_simplex(problem):
             last = replace(settings, careful=True, plain=True).started()  # both may be from the interior-point method

@@ -114,13 +114,25 @@ class Scaling:
     def fitted_to(self, scaled: Problem, values: Floats) -> "Scaling":
         """Units in which this plan of the scaled problem has the most digits below its largest value and cost."""
         graph, no_rows = self.graph, np.zeros(len(scaled.row_lower))
-        sizes = graph.largest(_forced(scaled.row_lower, scaled.row_upper), values)
-        shifts = np.nan_to_num(graph.quantiles(np.arange(graph.size), sizes, 1).round() - _CAREFUL)[graph.component]
+        shifts = np.nan_to_num(self._largest_amounts(scaled, values) - _CAREFUL)
         shifts = np.where(graph.is_integer, 0, np.maximum(shifts, -2 * _MOST_LOOSE))
         costs, paid = (graph.largest(no_rows, cost) + shifts for cost in (scaled.cost, scaled.cost * (values != 0)))
         dearest = (paid if np.isfinite(paid).any() else costs).max(initial=-np.inf)
         money = max(dearest - _CAREFUL, costs.max() - _DEAREST) if np.isfinite(dearest) else 0.0
         return Scaling(graph, self.units + shifts, self.money_exponent + round(money), self.ordinary - shifts)
+
+    def with_small_parts_enlarged(self, scaled: Problem, values: Floats) -> "Scaling":
+        """The milder change that suits a non-linear solver, which stalls on large values under a power."""
+        graph, sizes = self.graph, self._largest_amounts(scaled, values)
+        has_rows = np.isin(graph.component, graph.component[graph.entries[0]])
+        shifts = np.where(has_rows & (sizes < _GOOD_VALUES[0]), np.maximum(sizes - _VALUE, -_MOST_LOOSE), 0)
+        return Scaling(graph, self.units + shifts, self.money_exponent, self.ordinary - shifts)
+
+    def _largest_amounts(self, scaled: Problem, values: Floats) -> Floats:
+        """For each node, the size of the largest amount in its component; NaN if all are 0."""
+        graph = self.graph
+        sizes = graph.largest(_forced(scaled.row_lower, scaled.row_upper), values)
+        return graph.quantiles(np.arange(graph.size), sizes, 1).round()[graph.component]
 
     @property
     def money(self) -> float:

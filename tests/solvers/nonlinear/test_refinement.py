@@ -99,6 +99,14 @@ def test_hard_spots_do_not_end_the_search(seed, tolerance):
     assert results.approximation_error < 1e-6 * abs(results.objective)
 
 
+@pytest.mark.parametrize("seed", [88, 198])
+def test_scip_is_not_stalled_by_the_units_of_a_second_attempt(seed):
+    """Its first answers miss a row of zeros by a rounding error."""
+    system = random_plant(seed, steps=3)
+    results = solve(system, solver="scip", mip_gap=1e-7, time_limit=60)
+    assert results.objective == approx(quietly(solve, system, mip_gap=1e-7).objective, rel=2e-6)
+
+
 @pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 120))])
 def test_highs_agrees_with_scip(seed):
     system = random_plant(seed, steps=3)
