@@ -25,9 +25,7 @@ class Plain:
 
     def optimum(self):
         self.model.objective = pyo.Objective(expr=sum(self.cost))
-        pyo.assert_optimal_termination(
-            pyo.SolverFactory("highs").solve(self.model, options={"mip_rel_gap": 0, "threads": 1})
-        )
+        pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(self.model, options={"mip_rel_gap": 0}))
         return pyo.value(self.model.objective)
 
     def _new(self, binary=False):

@@ -30,7 +30,7 @@ def their_optimum(original):
         model = original.optimize.create_model(
             multi_investment_periods=original.has_periods, include_objective_constant=True, consistency_check=False
         )
-        _, outcome = model.solve("highs", io_api="direct", output_flag=False, mip_rel_gap=0, threads=1, time_limit=10)
+        _, outcome = model.solve("highs", io_api="direct", output_flag=False, mip_rel_gap=0, time_limit=10)
     if outcome == "time_limit":  # HiGHS can stall on quadratic costs
         raise TimeoutError("PyPSA gave no answer")
     return model.objective.value + original.objective_constant if outcome == "optimal" else None

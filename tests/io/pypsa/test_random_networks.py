@@ -18,6 +18,9 @@ def outcome(seed):
         expected = their_optimum(original)
     except (NotImplementedError, TimeoutError):
         return "beyond PyPSA"
+    except KeyError:  # PyPSA can fail to find the slack buses of a grid with both periods and scenarios
+        assert original.has_periods and original.has_scenarios, f"seed {seed}"
+        return "beyond PyPSA"
     if expected is None:
         with pytest.raises((eg.InfeasibleError, eg.UnboundedError)):
             solve(converted)

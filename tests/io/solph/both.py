@@ -63,9 +63,12 @@ def their_optimum(system, **options):
     for suffix in ("dual", "rc"):
         vars(model).pop(suffix, None)  # solph sets these to None, which Pyomo takes for a request
     solver = pyo.SolverFactory("appsi_highs")
-    solver.highs_options = {"mip_rel_gap": 0, "threads": 1}
+    solver.highs_options = {"mip_rel_gap": 0}  # no threads: HiGHS refuses another number than an earlier test's
     outcome = solver.solve(model, load_solutions=False)
-    return outcome.problem.upper_bound if pyo.check_optimal_termination(outcome) else None
+    if outcome.solver.termination_condition == pyo.TerminationCondition.infeasible:
+        return None
+    pyo.assert_optimal_termination(outcome)
+    return outcome.problem.upper_bound
 
 
 def convert(system, **options):
