@@ -4,6 +4,7 @@ HiGHS would begin with the simplex method, which takes longer on such a problem 
 """
 
 import heapq
+import itertools
 import math
 from contextlib import suppress
 from dataclasses import replace
@@ -37,6 +38,7 @@ class BranchAndBound:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._problem, self._settings, self._integers = problem, settings, np.flatnonzero(problem.integer)
         self._nodes, self._closed = 0, set[bytes]()
+        self._order = itertools.count(-1, -1)  # of equal bounds, the newest node goes first
         self._open = [(-math.inf, 0, problem.lower[self._integers], problem.upper[self._integers])]
         self.best: Solution | None = None
         self.root: Solution | None = None
@@ -71,8 +73,8 @@ class BranchAndBound:
         at = int(np.argmax(self._rounding_costs(values)))
         raised, lowered = lower.copy(), upper.copy()
         raised[at], lowered[at] = np.ceil(values[at]), np.floor(values[at])
-        heapq.heappush(self._open, (cost, -2 * self._nodes - 1, raised, upper))
-        heapq.heappush(self._open, (cost, -2 * self._nodes, lower, lowered))
+        heapq.heappush(self._open, (cost, next(self._order), lower, lowered))
+        heapq.heappush(self._open, (cost, next(self._order), raised, upper))
         if self.best is None:
             self._relaxed(whole := np.ceil(values - _WHOLE), whole)
 
