@@ -49,6 +49,17 @@ def test_the_stated_gap_is_true(seed, nodes):
     assert ours.objective * (1 - ours.gap) <= best * (1 + 1e-8)
 
 
+@pytest.mark.parametrize("count", [3, 4, 5])
+def test_nodes_of_equal_bound(count, nodes, interior):
+    """Each plant alone serves one step, so all are built, and the nodes around that plan share a bound."""
+    nodes(1000)
+    size = {"ep_costs": 2, "nonconvex": True, "offset": 3, "maximum": 40}
+    plants = [plant(f"plant {n}", eg.Investment(**size), maximum=np.eye(count)[n]) for n in range(count)]
+    results = quietly(solve, market(count, *plants, plant("grid", cost=60), demand=10), mip_gap=0)
+    assert len(interior) > 1
+    assert results.objective == approx(count * (2 * 10 + 3))
+
+
 def test_no_whole_number_fits(nodes):
     nodes(1000)
     with pytest.raises(eg.InfeasibleError, match="bus 'el'"):
