@@ -23,6 +23,8 @@ def run(arrays: tuple[Any, ...], is_wide: bool, log: bool = False) -> tuple[Any,
         settings = solver.settings
         settings.verbose, settings.iterative_refinement_always_enabled = log, refines
         settings.reg_lower_limit, settings.max_iter = _REGULARISATION[refines], _ITERATIONS
+        if not refines:  # after a few short steps PIQP would regularise less, and then stall
+            settings.reg_finetune_lower_limit = settings.reg_lower_limit
         settings.eps_abs = settings.eps_rel = settings.eps_duality_gap_abs = settings.eps_duality_gap_rel = _TOLERANCE
         solver.setup(*arrays)
         status, result = solver.solve(), solver.result

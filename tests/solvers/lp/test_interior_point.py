@@ -1,6 +1,7 @@
 """The interior-point method and its crossover, on systems small enough for plain HiGHS to judge."""
 
 import os
+import re
 import signal
 import sys
 import threading
@@ -16,6 +17,8 @@ from energygraph.solvers.interfaces import piqp_solver, piqp_worker
 from energygraph.solvers.lp import method_choice
 from energygraph.solvers.lp.interior_point import applicability, method
 from energygraph.solvers.settings import Settings
+from tests.benchmarks import sizing_workloads
+from tests.benchmarks.sizing import system_of
 from tests.building import market, output, plant, quietly, solve, store
 from tests.other_units import UNITS, in_units
 from tests.random_systems import random_system
@@ -75,6 +78,12 @@ def test_a_content_that_nobody_needs_is_not_burnt(interior):
     results = solve(market(60, plant("sun", 1, fix=1), plant("gas", 5, 10), full, demand=1))
     assert len(interior) == 1
     assert output(results, "store") == [0] * 60
+
+
+@pytest.mark.slow
+def test_ten_years_converge_without_a_stall(capfd):
+    solve(system_of(sizing_workloads.PLANS["island-10-years"](), {}), log=True)
+    assert re.findall(r"^status: +(.+)", capfd.readouterr().out, re.MULTILINE)[:1] == ["solved"]
 
 
 def test_highs_takes_over(interior, monkeypatch):
